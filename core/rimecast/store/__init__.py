@@ -1,0 +1,32 @@
+"""Everything Rimecast keeps: metadata in a database, and series, uploads and runs in files beside it.
+
+A file is never changed. It is written in full under a new name, and then a transaction points to it.
+"""
+
+from pathlib import Path
+
+from rimecast.store.database import Database
+from rimecast.store.disk import storing
+from rimecast.store.documents import Documents, Shelf
+from rimecast.store.jobs import Jobs
+from rimecast.store.runs import Runs
+from rimecast.store.sites import Sites
+
+
+class Store:
+    """Safe to share between threads, and to open from several processes at once."""
+
+    def __init__(self, home: Path) -> None:
+        self.home = home
+        with storing():
+            home.mkdir(parents=True, exist_ok=True)
+        self.database = Database(home)
+        self.sites = Sites(self.database, home)
+        self.runs = Runs(self.database, home / "runs")
+        self.jobs = Jobs(self.database)
+        self.documents = Documents(self.database)
+        self.mappings = Shelf(self.database, "mappings")
+        self.demos = Shelf(self.database, "demos")
+
+    def close(self) -> None:
+        self.database.engine.dispose()

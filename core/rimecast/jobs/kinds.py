@@ -1,0 +1,24 @@
+"""What can run as a job."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`target` is the "module:function" of a workflow, called as `function(workspace, site, progress=…, **params)`.
+
+    Jobs with the same `lane`, in which `{site}` is filled in, run one at a time and in order.
+    """
+
+    title: str
+    target: str
+    lane: str = ""
+
+
+KINDS: dict[str, Kind] = {
+    "import": Kind("Importing files", "rimecast.workflows.importing:import_files", lane="import {site}"),
+    # One demo at a time leaves a place free for the user's own first import.
+    "demo": Kind("Preparing a demo site", "rimecast.workflows.demos:prepare_demo", lane="demo"),
+    "train": Kind("Training a model", "rimecast.workflows.training:train"),
+    "forecast": Kind("Issuing a forecast", "rimecast.workflows.forecasting:issue_forecast"),
+}

@@ -1,0 +1,79 @@
+"""Child processes that never outlive their parent, on any operating system."""
+
+import os
+import socket
+import subprocess
+import sys
+import threading
+import time
+from typing import Any
+
+import psutil
+
+PARENT_VARIABLE = "RIMECAST_PARENT"
+
+
+def identity() -> str:
+    """This process, told apart from a later one with the same number by when it started."""
+    return f"{os.getpid()} {psutil.Process().create_time():.0f} {socket.gethostname()}"
+
+
+def is_alive(process_identity: str) -> bool | None:
+    """None for a process on another machine."""
+    pid, started, host = process_identity.split(" ", 2)
+    if host != socket.gethostname():
+        return None
+    try:
+        process = psutil.Process(int(pid))
+        return process.status() != psutil.STATUS_ZOMBIE and abs(process.create_time() - float(started)) < 60
+    except psutil.Error:
+        return False
+
+
+def start_child(module: str, *arguments: str, env: dict[str, str] | None = None, **options: Any) -> subprocess.Popen:
+    """Run a module that calls `die_with_parent`. Ctrl-C reaches only the parent, which then stops its children."""
+    if sys.platform == "win32":
+        options["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP
+    else:
+        options["start_new_session"] = True
+    return subprocess.Popen(
+        # -P keeps a stray file in the working directory from standing in for a library.
+        [sys.executable, "-P", "-m", module, *arguments],
+        env={**os.environ, **(env or {}), PARENT_VARIABLE: str(os.getpid())},
+        stdin=subprocess.DEVNULL,
+        **options,
+    )
+
+
+def kill(child: subprocess.Popen) -> None:
+    """Stop a child at once, with whatever it started."""
+    if child.poll() is None:
+        _kill_descendants(child.pid)
+        child.kill()
+    child.wait()
+
+
+def die_with_parent() -> None:
+    def watch(parent_pid: int) -> None:
+        try:
+            parent = psutil.Process(parent_pid)
+            while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.25)
+        except psutil.NoSuchProcess:
+            pass
+        _kill_descendants(os.getpid())
+        os._exit(1)
+
+    threading.Thread(target=watch, args=[int(os.environ[PARENT_VARIABLE])], daemon=True).start()
+
+
+def _kill_descendants(pid: int) -> None:
+    try:
+        descendants = psutil.Process(pid).children(recursive=True)
+    except psutil.Error:
+        return
+    for process in descendants:
+        try:
+            process.kill()
+        except psutil.Error:
+            continue

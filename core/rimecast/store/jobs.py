@@ -1,0 +1,128 @@
+"""The queue. Each change of state names the state it leaves, so a job is claimed once and ends once."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal
+
+import sqlalchemy as sa
+
+from rimecast.errors import InputError
+from rimecast.store.database import Database
+from rimecast.store.schema import jobs, now
+
+State = Literal["queued", "running", "done", "failed", "cancelled"]
+ACTIVE = ("queued", "running")
+
+
+@dataclass(frozen=True)
+class Job:
+    """`points` has one entry for each progress report that carried any, such as `{"epoch": 3, "loss": 0.4}`.
+
+    A failed job has `cause` and `remedy`, and also `option` and `choices` when an answer would settle it.
+    """
+
+    id: int
+    kind: str
+    title: str
+    site: str | None
+    lane: str | None
+    params: dict[str, Any]
+    author: str
+    state: State
+    share: float
+    message: str
+    points: list[dict[str, float]]
+    result: Any
+    worker: str | None
+    created_at: datetime
+    started_at: datetime | None
+    heartbeat_at: datetime | None
+    finished_at: datetime | None
+    cause: str = ""
+    remedy: str = ""
+    option: str = ""
+    choices: tuple[str, ...] = ()
+
+    @property
+    def active(self) -> bool:
+        return self.state in ACTIVE
+
+
+class Jobs:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def add(self, kind: str, title: str, site: str | None, params: Any, author: str, lane: str | None = None) -> int:
+        """Jobs that share a `lane` run one at a time, in order."""
+        insert = jobs.insert().values(kind=kind, title=title, site=site, params=params, author=author, lane=lane)
+        insert = insert.values(state="queued", share=0, message="Waiting to start", points=[], created_at=now())
+        with self._database.write() as connection:
+            return connection.execute(insert.returning(jobs.c.id)).scalar_one()
+
+    def get(self, job_id: int) -> Job:
+        with self._database.read() as connection:
+            row = connection.execute(jobs.select().filter_by(id=job_id)).first()
+        if row is None:
+            raise InputError(f"There is no job number {job_id}.", "Its site may have been deleted.")
+        return _job(row)
+
+    def list(self, site: str | None = None, kind: str | None = None, active: bool | None = None) -> list[Job]:
+        """Newest first."""
+        query = jobs.select().order_by(jobs.c.id.desc())
+        if site is not None:
+            query = query.filter_by(site=site)
+        if kind is not None:
+            query = query.filter_by(kind=kind)
+        if active is not None:
+            query = query.where(jobs.c.state.in_(ACTIVE) if active else jobs.c.state.not_in(ACTIVE))
+        with self._database.read() as connection:
+            return [_job(row) for row in connection.execute(query)]
+
+    def claim(self, worker: str) -> int | None:
+        """Take the oldest job that may start, if there is one."""
+        ahead = jobs.alias()
+        blocked = sa.exists().where(ahead.c.lane == jobs.c.lane, ahead.c.id < jobs.c.id, ahead.c.state.in_(ACTIVE))
+        with self._database.read() as connection:
+            ready = connection.scalars(
+                sa.select(jobs.c.id).where(jobs.c.state == "queued", ~blocked).order_by(jobs.c.id)
+            ).all()
+        started = {"state": "running", "message": "Starting", "started_at": now(), "heartbeat_at": now()}
+        return next((job_id for job_id in ready if self._change(job_id, ["queued"], worker=worker, **started)), None)
+
+    def running(self, worker: str) -> set[int]:
+        with self._database.read() as connection:
+            return set(connection.scalars(sa.select(jobs.c.id).filter_by(state="running", worker=worker)))
+
+    def beat(self, worker: str) -> None:
+        with self._database.write() as connection:
+            connection.execute(jobs.update().filter_by(state="running", worker=worker).values(heartbeat_at=now()))
+
+    def report(self, job_id: int, share: float, message: str, points: Collection[dict[str, float]]) -> bool:
+        """False when the job should no longer be running."""
+        return self._change(job_id, ["running"], share=share, message=message, points=points)
+
+    def finish(self, job_id: int, result: Any) -> None:
+        self._change(job_id, ["running"], state="done", share=1, message="Done", result=result, finished_at=now())
+
+    def fail(self, job_id: int, cause: str, remedy: str, option: str = "", choices: Collection[str] = ()) -> None:
+        failure = {"cause": cause, "remedy": remedy, "option": option, "choices": choices}
+        self._change(job_id, ["running"], state="failed", message="Failed", failure=failure, finished_at=now())
+
+    def cancel(self, job_id: int) -> None:
+        self._change(job_id, ACTIVE, state="cancelled", message="Cancelled", finished_at=now())
+
+    def delete(self, job_id: int) -> None:
+        with self._database.write() as connection:
+            connection.execute(jobs.delete().filter_by(id=job_id))
+
+    def _change(self, job_id: int, leaving: Collection[str], **values: Any) -> bool:
+        update = jobs.update().where(jobs.c.id == job_id, jobs.c.state.in_(leaving)).values(**values)
+        with self._database.write() as connection:
+            return connection.execute(update).rowcount == 1
+
+
+def _job(row: sa.Row[Any]) -> Job:
+    values = row._asdict()
+    failure = values.pop("failure") or {}
+    return Job(**values, **{**failure, "choices": tuple(failure.get("choices", ()))})

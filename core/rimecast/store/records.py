@@ -1,0 +1,64 @@
+"""What the store says about sites and their imports."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+
+from rimecast.farm import SiteSettings, WeatherKind
+
+SeriesKind = Literal["scada", "observed", "forecast", "status-log", "iced-periods", "corrections"]
+SeriesKey = tuple[SeriesKind, str]
+"""The kind, and the turbine for SCADA. Other kinds have one table a site, under an empty name."""
+
+
+@dataclass(frozen=True)
+class SiteInfo:
+    """`start`, `end` (when the last interval ends) and `step` are None until the site has SCADA data.
+
+    `revision` rises with every change to data, settings or corrections, and an id is never used again, so the two
+    together make a cache key.
+    """
+
+    id: int
+    name: str
+    revision: int
+    rows: int
+    turbines: tuple[str, ...]
+    start: pd.Timestamp | None
+    end: pd.Timestamp | None
+    step: pd.Timedelta | None
+    simulated: bool
+    unitless: bool
+    credit: str
+    settings: SiteSettings
+    weather: tuple[WeatherKind, ...]
+    has_status_log: bool
+    has_iced_periods: bool
+
+
+@dataclass(frozen=True)
+class KeptFile:
+    """An imported file under the user's `name`, and the `path` of its unchanged copy."""
+
+    name: str
+    path: Path
+    size_bytes: int
+
+
+@dataclass(frozen=True)
+class ImportRecord:
+    id: int
+    kind: str
+    files: tuple[KeptFile, ...]
+    report: dict[str, Any]
+    author: str
+    created_at: datetime
+
+
+def natural_order(name: str) -> list[str]:
+    """A sort key that puts T2 before T10."""
+    return [part.zfill(20) if index % 2 else part for index, part in enumerate(re.split(r"([0-9]+)", name))]

@@ -1,0 +1,105 @@
+"""Stored results, such as a trained model: a summary in the database and a folder of files."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+import sqlalchemy as sa
+
+from rimecast.errors import InputError
+from rimecast.store.database import Database, site_is_gone
+from rimecast.store.disk import flush, new_file, storing, sweep
+from rimecast.store.schema import now, runs
+
+ABANDONED_AFTER = timedelta(days=7)
+
+
+@dataclass(frozen=True)
+class Run:
+    id: int
+    site_id: int
+    kind: str
+    name: str
+    created_at: datetime
+    summary: dict[str, Any]
+    folder: Path
+
+
+@dataclass
+class Draft:
+    """A run that nobody else can see yet. `id` is set when it is published."""
+
+    folder: Path
+    summary: dict[str, Any] = field(default_factory=dict)
+    id: int = 0
+
+
+class Runs:
+    def __init__(self, database: Database, folder: Path) -> None:
+        self._database = database
+        self._folder = folder
+
+    @contextmanager
+    def create(self, site_id: int, kind: str, name: str) -> Iterator[Draft]:
+        """Fill the draft's folder and summary inside the block. Leaving it without an error publishes the run."""
+        draft = Draft(self._folder / uuid4().hex)
+        try:
+            with storing():
+                draft.folder.mkdir(parents=True)
+                yield draft
+                for path in draft.folder.rglob("*"):
+                    if path.is_file():
+                        flush(path)
+            draft.id = self._publish(draft, site_id=site_id, kind=kind, name=name)
+        except Exception:
+            shutil.rmtree(draft.folder, ignore_errors=True)
+            raise
+        self._sweep_drafts()
+
+    def get(self, run_id: int) -> Run:
+        with self._database.read() as connection:
+            row = connection.execute(runs.select().filter_by(id=run_id)).first()
+        if row is None:
+            raise InputError(f"There is no run number {run_id}.", "It may have been deleted; choose another.")
+        return self._run(row)
+
+    def list(self, site_id: int, kind: str | None = None) -> list[Run]:
+        """Newest first."""
+        query = runs.select().filter_by(site_id=site_id).order_by(runs.c.id.desc())
+        with self._database.read() as connection:
+            return [self._run(row) for row in connection.execute(query.filter_by(kind=kind) if kind else query)]
+
+    def delete(self, run_id: int) -> None:
+        with self._database.write() as connection:
+            folder = connection.scalar(runs.delete().filter_by(id=run_id).returning(runs.c.folder))
+        if folder:
+            shutil.rmtree(self._folder / folder, ignore_errors=True)
+
+    @contextmanager
+    def add_file(self, run_id: int, name: str) -> Iterator[Path]:
+        """Write to the yielded path; the file appears in the run's folder as `name` when the block ends."""
+        if Path(name).name != name or name in {"", ".."}:
+            raise ValueError(f"{name!r} is not a bare file name")
+        with new_file(self.get(run_id).folder / name) as scratch:
+            yield scratch
+
+    def _publish(self, draft: Draft, **values: Any) -> int:
+        insert = runs.insert().values(**values, created_at=now(), summary=draft.summary, folder=draft.folder.name)
+        try:
+            with self._database.write() as connection:
+                return connection.execute(insert.returning(runs.c.id)).scalar_one()
+        except sa.exc.IntegrityError:
+            raise site_is_gone() from None
+
+    def _sweep_drafts(self) -> None:
+        with self._database.read() as connection:
+            published = set(connection.scalars(sa.select(runs.c.folder)))
+        sweep(self._folder, published, older_than=ABANDONED_AFTER)
+
+    def _run(self, row: sa.Row[Any]) -> Run:
+        return Run(**{**row._asdict(), "folder": self._folder / row.folder})

@@ -1,0 +1,94 @@
+"""One change to a site, gathered piece by piece and committed as a whole."""
+
+import hashlib
+import shutil
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+import pandas as pd
+import sqlalchemy as sa
+
+from rimecast.farm import SiteSettings
+from rimecast.store.database import put_row
+from rimecast.store.disk import new_file
+from rimecast.store.records import SeriesKey, SeriesKind, SiteInfo
+from rimecast.store.schema import imports, now, series, sites
+
+
+class SiteEdit:
+    """Handed out by `Sites.edit`. `site` is how the site stood before, or None for a new one."""
+
+    def __init__(self, home: Path, name: str, site: SiteInfo | None, files: Mapping[SeriesKey, str]) -> None:
+        self.site = site
+        self.step = site.step if site else None
+        self.unitless = site.unitless if site else False
+        self.simulated = site.simulated if site else False
+        self.credit = site.credit if site else ""
+        self.setting_changes: dict[str, Any] = {}
+        self._home = home
+        self._name = name
+        self._files = dict(files)
+        self._written: dict[SeriesKey, dict[str, Any]] = {}
+        self._removed: set[SeriesKey] = set()
+        self._imports: list[dict[str, Any]] = []
+
+    def get(self, kind: SeriesKind, name: str = "") -> pd.DataFrame | None:
+        file = self._files.get((kind, name))
+        return None if file is None else pd.read_parquet(self._home / "series" / file)
+
+    def put(self, kind: SeriesKind, table: pd.DataFrame, name: str = "") -> None:
+        file = f"{uuid4().hex}.parquet"
+        with new_file(self._home / "series" / file) as scratch:
+            table.to_parquet(scratch, index=kind == "scada")
+        first, last = table.index[[0, -1]].to_pydatetime() if kind == "scada" and len(table) else (None, None)
+        self._files[kind, name] = file
+        self._written[kind, name] = {"file": file, "rows": len(table), "first_at": first, "last_at": last}
+
+    def clear(self) -> None:
+        """Drop every table that the site has."""
+        self._removed.update(self._files)
+        self._files.clear()
+        self._written.clear()
+
+    def record_import(self, kind: str, paths: Sequence[Path], report: Any, author: str) -> None:
+        files = [self._keep(path) for path in paths]
+        self._imports.append({"kind": kind, "files": files, "report": report, "author": author, "created_at": now()})
+
+    def commit(self, connection: sa.Connection) -> None:
+        site_id = self._commit_site(connection)
+        for kind, name in self._removed:
+            connection.execute(series.delete().filter_by(site_id=site_id, kind=kind, name=name))
+        for (kind, name), values in self._written.items():
+            put_row(connection, series, {"site_id": site_id, "kind": kind, "name": name}, **values)
+        for values in self._imports:
+            connection.execute(imports.insert().values(site_id=site_id, **values))
+
+    def _commit_site(self, connection: sa.Connection) -> int:
+        # Settings are read afresh, because they may be edited while a long import holds the data lock.
+        row = connection.execute(sites.select().filter_by(name=self._name).with_for_update()).first()
+        settings = SiteSettings.parse({**(row.settings if row else {}), **self.setting_changes})
+        values = {
+            "settings": settings.model_dump(mode="json"),
+            "step_seconds": None if self.step is None else self.step.total_seconds(),
+            "unitless": self.unitless,
+            "simulated": self.simulated,
+            "credit": self.credit,
+        }
+        if row is None:
+            insert = sites.insert().values(name=self._name, revision=1, **values)
+            return connection.execute(insert.returning(sites.c.id)).scalar_one()
+        if self._written or self._removed or any(getattr(row, key) != value for key, value in values.items()):
+            connection.execute(sites.update().filter_by(id=row.id).values(revision=row.revision + 1, **values))
+        return row.id
+
+    def _keep(self, path: Path) -> dict[str, Any]:
+        """Copies are named by their content, so a file imported twice is kept once."""
+        with path.open("rb") as file:
+            digest = hashlib.file_digest(file, "sha256").hexdigest()
+        copy = self._home / "uploads" / digest
+        if not copy.exists():
+            with new_file(copy) as scratch:
+                shutil.copyfile(path, scratch)
+        return {"name": path.name, "sha256": digest, "size_bytes": copy.stat().st_size}

@@ -1,0 +1,146 @@
+"""Sites and their series."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import sqlalchemy as sa
+from filelock import FileLock
+
+from rimecast.errors import InputError, RimecastError
+from rimecast.farm import SiteSettings, WeatherKind
+from rimecast.store.database import Database, site_is_gone
+from rimecast.store.disk import storing, sweep
+from rimecast.store.records import ImportRecord, KeptFile, SeriesKey, SiteInfo, natural_order
+from rimecast.store.schema import imports, jobs, series, sites
+from rimecast.store.site_edit import SiteEdit
+
+WEATHER_KINDS: tuple[WeatherKind, ...] = ("observed", "forecast")
+
+
+class Sites:
+    def __init__(self, database: Database, home: Path) -> None:
+        self._database = database
+        self._home = home
+
+    def all(self) -> list[SiteInfo]:
+        """Oldest first."""
+        with self._database.read() as connection:
+            tables = connection.execute(series.select()).all()
+            rows = connection.execute(sites.select().order_by(sites.c.id)).all()
+        return [_info(row, [table for table in tables if table.site_id == row.id]) for row in rows]
+
+    def find(self, name: str) -> SiteInfo | None:
+        return self._snapshot(name)[0]
+
+    def load(
+        self, name: str, turbines: Collection[str] | None = None
+    ) -> tuple[SiteInfo, dict[SeriesKey, pd.DataFrame]]:
+        """The site and its tables, all of one revision."""
+        tried = None
+        while True:
+            site, files = self._snapshot(name)
+            if site is None:
+                raise site_is_gone()
+            wanted = [key for key in files if key[0] != "scada" or turbines is None or key[1] in turbines]
+            try:
+                return site, {key: pd.read_parquet(self._home / "series" / files[key]) for key in wanted}
+            except (OSError, ValueError) as error:
+                # An import may have replaced the file since the snapshot; if not, it is really lost.
+                if files == tried:
+                    raise RimecastError(
+                        f"The stored data of “{name}” cannot be read: {error}.",
+                        "Restore the home folder from a copy, or delete the site and import its files again.",
+                    ) from error
+                tried = files
+
+    @contextmanager
+    def edit(self, name: str) -> Iterator[SiteEdit]:
+        """Change a site's data, or create it. Nothing shows until the block ends without an error."""
+        with self._data_lock():
+            edit = SiteEdit(self._home, name, *self._snapshot(name))
+            yield edit
+            with self._database.write() as connection:
+                edit.commit(connection)
+
+    def update_settings(self, site_id: int, changes: Mapping[str, Any]) -> None:
+        with self._database.write() as connection:
+            row = connection.execute(sites.select().filter_by(id=site_id).with_for_update()).first()
+            if row is None:
+                raise site_is_gone()
+            settings = SiteSettings.parse({**row.settings, **changes}).model_dump(mode="json")
+            if settings != row.settings:
+                update = sites.update().filter_by(id=site_id)
+                connection.execute(update.values(settings=settings, revision=row.revision + 1))
+
+    def rename(self, name: str, new_name: str) -> None:
+        try:
+            with self._data_lock(), self._database.write() as connection:
+                connection.execute(sites.update().filter_by(name=name).values(name=new_name))
+                connection.execute(jobs.update().filter_by(site=name).values(site=new_name))
+        except sa.exc.IntegrityError:
+            raise InputError(f"There is already a site called “{new_name}”.", "Choose another name.") from None
+
+    def delete(self, name: str) -> None:
+        """Its jobs go too, which makes their workers stop them."""
+        with self._data_lock(), self._database.write() as connection:
+            connection.execute(sites.delete().filter_by(name=name))
+            connection.execute(jobs.delete().filter_by(site=name))
+
+    def imports(self, site_id: int) -> list[ImportRecord]:
+        """Newest first."""
+        with self._database.read() as connection:
+            rows = connection.execute(imports.select().filter_by(site_id=site_id).order_by(imports.c.id.desc())).all()
+        return [
+            ImportRecord(row.id, row.kind, tuple(map(self._kept, row.files)), row.report, row.author, row.created_at)
+            for row in rows
+        ]
+
+    def _kept(self, file: Mapping[str, Any]) -> KeptFile:
+        return KeptFile(file["name"], self._home / "uploads" / file["sha256"], file["size_bytes"])
+
+    def _snapshot(self, name: str) -> tuple[SiteInfo | None, dict[SeriesKey, str]]:
+        with self._database.read() as connection:
+            row = connection.execute(sites.select().filter_by(name=name)).first()
+            if row is None:
+                return None, {}
+            tables = connection.execute(series.select().filter_by(site_id=row.id)).all()
+        return _info(row, tables), {(table.kind, table.name): table.file for table in tables}
+
+    @contextmanager
+    def _data_lock(self) -> Iterator[None]:
+        """One writer of series at a time, so a file that no row names is a leftover and can go."""
+        with storing(), FileLock(self._home / "data.lock"):
+            try:
+                yield
+            finally:
+                with self._database.read() as connection:
+                    tables = set(connection.scalars(sa.select(series.c.file)))
+                    kept = {file["sha256"] for row in connection.scalars(sa.select(imports.c.files)) for file in row}
+                sweep(self._home / "series", tables)
+                sweep(self._home / "uploads", kept)
+
+
+def _info(row: sa.Row[Any], tables: Sequence[sa.Row[Any]]) -> SiteInfo:
+    scada = [table for table in tables if table.kind == "scada" and table.rows]
+    kinds = {table.kind for table in tables}
+    step = pd.Timedelta(seconds=row.step_seconds).as_unit("ns") if scada else None
+    return SiteInfo(
+        id=row.id,
+        name=row.name,
+        revision=row.revision,
+        rows=sum(table.rows for table in scada),
+        turbines=tuple(sorted((table.name for table in scada), key=natural_order)),
+        start=pd.Timestamp(min(table.first_at for table in scada)).as_unit("ns") if scada else None,
+        end=pd.Timestamp(max(table.last_at for table in scada)).as_unit("ns") + step if scada else None,
+        step=step,
+        simulated=row.simulated,
+        unitless=row.unitless,
+        credit=row.credit,
+        settings=SiteSettings.parse(row.settings),
+        weather=tuple(kind for kind in WEATHER_KINDS if kind in kinds),
+        has_status_log="status-log" in kinds,
+        has_iced_periods="iced-periods" in kinds,
+    )

@@ -1,0 +1,93 @@
+"""List, load, create, change and delete sites."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from rimecast.errors import InputError, NotEnoughDataError
+from rimecast.farm import Farm, Weather, no_periods
+from rimecast.store.records import SiteInfo
+from rimecast.workflows.workspace import Workspace
+
+LONGEST_NAME = 100
+
+
+def list_sites(workspace: Workspace) -> list[SiteInfo]:
+    return workspace.store.sites.all()
+
+
+def get_site(workspace: Workspace, name: str) -> SiteInfo:
+    site = workspace.store.sites.find(name.strip())
+    if site is None:
+        known = ", ".join(f"“{other.name}”" for other in list_sites(workspace))
+        raise InputError(
+            f"There is no site called “{name}”.",
+            f"The sites are {known}." if known else "Import a SCADA file to create one.",
+        )
+    return site
+
+
+def load_farm(workspace: Workspace, name: str, turbines: Sequence[str] | None = None) -> Farm:
+    """The stored data, of all turbines or only those named."""
+    site, tables = workspace.store.sites.load(get_site(workspace, name).name, turbines)
+    if not site.turbines:
+        raise NotEnoughDataError(f"“{site.name}” has no SCADA data yet.", "Import a SCADA file.")
+    for turbine in turbines or ():
+        if turbine not in site.turbines:
+            raise InputError(f"“{site.name}” has no turbine “{turbine}”.", f"It has {', '.join(site.turbines)}.")
+    return Farm(
+        turbines={turbine: tables["scada", turbine] for turbine in site.turbines if ("scada", turbine) in tables},
+        step=site.step,
+        site=site.settings,
+        weather=Weather(observed=tables.get(("observed", "")), forecast=tables.get(("forecast", ""))),
+        status_log=tables.get(("status-log", ""), no_periods()),
+        iced_periods=tables.get(("iced-periods", "")),
+        corrections=tables.get(("corrections", ""), no_periods()),
+        unitless=site.unitless,
+        simulated=site.simulated,
+    )
+
+
+def create_site(workspace: Workspace, name: str, /, **settings: Any) -> SiteInfo:
+    """A site with no data yet."""
+    workspace.require_analyst()
+    name = checked_name(name)
+    with workspace.store.sites.edit(name) as edit:
+        if edit.site is not None:
+            raise InputError(f"There is already a site called “{name}”.", "Choose another name.")
+        edit.setting_changes = settings
+    return get_site(workspace, name)
+
+
+def update_settings(workspace: Workspace, name: str, /, **changes: Any) -> SiteInfo:
+    """Change the named settings alone, so that someone else's edit to the others stands."""
+    workspace.require_analyst()
+    workspace.store.sites.update_settings(get_site(workspace, name).id, changes)
+    return get_site(workspace, name)
+
+
+def rename_site(workspace: Workspace, name: str, new_name: str) -> SiteInfo:
+    workspace.require_analyst()
+    site, new_name = get_site(workspace, name), checked_name(new_name)
+    if workspace.store.jobs.list(site=site.name, active=True):
+        raise InputError(f"Work on “{site.name}” is still under way.", "Wait for it or cancel it, then rename.")
+    workspace.store.sites.rename(site.name, new_name)
+    return get_site(workspace, new_name)
+
+
+def delete_site(workspace: Workspace, name: str) -> None:
+    """Remove the site with its data, uploads, runs and jobs."""
+    workspace.require_analyst()
+    site = get_site(workspace, name)
+    runs = workspace.store.runs.list(site.id)
+    for run in runs:
+        workspace.store.runs.delete(run.id)
+    workspace.store.sites.delete(site.name)
+
+
+def checked_name(name: str) -> str:
+    name = name.strip()
+    if not name or len(name) > LONGEST_NAME or any(ord(letter) < 32 for letter in name):
+        raise InputError(
+            "That cannot be the name of a site.", f"Give a name of 1 to {LONGEST_NAME} characters on one line."
+        )
+    return name
