@@ -1,0 +1,97 @@
+"""Charts, tables and headline figures, shown the same way on every page."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_TOOLBAR = {"displaylogo": False, "modeBarButtonsToRemove": ["autoScale2d"], "toImageButtonOptions": {"scale": 2}}
+
+
+@dataclass(frozen=True)
+class Headline:
+    """One figure at the top of a page. Every part is Markdown; `note` is a small line under the value."""
+
+    label: str
+    value: str
+    help: str
+    note: str | None = None
+
+
+def answer(sentence: str) -> None:
+    """The sentence that a page leads with."""
+    st.markdown(f"#### {sentence}", anchors=False)
+
+
+def show_headlines(*figures: Headline) -> None:
+    with st.container(horizontal=True):
+        for figure in figures:
+            st.metric(
+                figure.label,
+                figure.value,
+                help=figure.help,
+                delta_description=figure.note,
+                border=True,
+                height="stretch",
+            )
+
+
+def show_chart(figure: go.Figure, title: str, help: str, *, key: str | None = None, **more: Any) -> Any:
+    """A chart under its title (Markdown). `more` goes to `st.plotly_chart`, whose result is returned."""
+    st.subheader(title, help=help, anchor=False)
+    return st.plotly_chart(figure, key=key or f"chart-{title}", config=_TOOLBAR, alt=help, **more)
+
+
+def show_table(
+    table: pd.DataFrame,
+    title: str,
+    help: str,
+    *,
+    key: str | None = None,
+    formats: Mapping[str, str] | None = None,
+    column_config: Mapping[str, Any] | None = None,
+    **more: Any,
+) -> Any:
+    """A table, without its index, under its title and a download button.
+
+    Headers are shown as they are, so give them units. `formats` maps headers to number formats such as `%,.1f`.
+    `more` goes to `st.dataframe`, whose result is returned.
+    """
+    name = re.sub(r"\W+", "-", key or title).strip("-").lower()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.subheader(title, help=help, anchor=False)
+        st.download_button(
+            "CSV",
+            lambda: to_csv(table),
+            f"{name}.csv",
+            "text/csv",
+            key=f"download-{name}",
+            help="Download this table.",
+            on_click="ignore",
+            type="tertiary",
+            icon=":material/download:",
+        )
+    columns: dict[str, Any] = {}
+    for header, dtype in table.dtypes.items():
+        if pd.api.types.is_datetime64_any_dtype(dtype):
+            columns[header] = st.column_config.DatetimeColumn(format="D MMM YYYY HH:mm")
+        elif pd.api.types.is_integer_dtype(dtype):
+            columns[header] = st.column_config.NumberColumn(format="%,d")
+    columns |= {header: st.column_config.NumberColumn(format=form) for header, form in (formats or {}).items()}
+    columns |= column_config or {}
+    return st.dataframe(table, hide_index=True, column_config=columns, key=f"table-{name}", placeholder="–", **more)
+
+
+def to_csv(table: pd.DataFrame) -> bytes:
+    """CSV that Excel opens as UTF-8, with an apostrophe before any text that a spreadsheet would run as a formula."""
+    safe = table.apply(lambda column: column if column.dtype.kind in "biufMm" else column.map(_as_text))
+    return safe.rename(columns=_as_text).to_csv(index=False).encode("utf-8-sig")
+
+
+def _as_text(value: object) -> object:
+    return f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS) else value

@@ -1,0 +1,69 @@
+"""What a page says when it cannot give its answer."""
+
+import logging
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from rimecast.errors import NotEnoughDataError, RimecastError
+from rimecast_dashboard.navigation import VIEWS, page_of
+from rimecast_dashboard.widgets import text
+
+APOLOGY = "Sorry, something went wrong in drawing this page."
+
+_log = logging.getLogger("rimecast.dashboard")
+
+
+def link(path: str, label: str | None = None) -> None:
+    """A link to another page, by its URL path."""
+    if path in VIEWS:
+        st.page_link(page_of(path), label=label)
+
+
+def lacks(message: str, path: str, label: str | None = None) -> None:
+    """Say (in Markdown) what the page lacks, and link to the page that supplies it."""
+    with st.container(border=True):
+        st.info(message, icon=":material/info:")
+        link(path, label)
+
+
+def show_notes(notes: Iterable[str]) -> None:
+    """Remarks from the modelling package, which may quote users' text."""
+    lines = [text.plain(note) for note in dict.fromkeys(notes)]
+    if lines:
+        st.info(lines[0] if len(lines) == 1 else "\n".join(f"- {line}" for line in lines), icon=":material/info:")
+
+
+def show_error(error: RimecastError) -> None:
+    message = f"**{text.plain(error.cause)}**\n\n{text.plain(error.remedy)}"
+    if isinstance(error, NotEnoughDataError):
+        st.warning(message, icon=":material/info:")
+    else:
+        st.error(message, icon=":material/error:")
+
+
+@contextmanager
+def guarded() -> Iterator[None]:
+    """Show an error in the block as cause and remedy, or else log it and apologise; the page then goes on.
+
+    A fragment reruns apart from its page, so it needs its own guard.
+    """
+    try:
+        yield
+    except RimecastError as error:
+        show_error(error)
+        if isinstance(error, NotEnoughDataError):
+            with st.container(horizontal=True):
+                link("data", "See or add data")
+                link("labels", "Labels")
+                link("settings", "Site settings")
+    except Exception:
+        _log.exception("A page failed")
+        # The same key may not appear twice on a page, and tests look for the CSS class that it gives.
+        st.session_state["failures"] = st.session_state.get("failures", 0) + 1
+        with st.container(key=f"unexpected-error-{st.session_state['failures']}"):
+            st.error(
+                f"**{APOLOGY}**\n\nYour data is unchanged. Reload the page; the server's log has the details.",
+                icon=":material/error:",
+            )
