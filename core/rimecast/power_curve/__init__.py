@@ -1,0 +1,17 @@
+"""What a turbine makes at each wind speed when nothing is wrong."""
+
+from rimecast.power_curve.curve import PowerCurve, Region, manufacturer_curve
+from rimecast.power_curve.density import air_density, corrected_wind, density_corrected
+from rimecast.power_curve.fitting import CurveSettings, fit_curves, reference_rows
+
+__all__ = [
+    "CurveSettings",
+    "PowerCurve",
+    "Region",
+    "air_density",
+    "corrected_wind",
+    "density_corrected",
+    "fit_curves",
+    "manufacturer_curve",
+    "reference_rows",
+]

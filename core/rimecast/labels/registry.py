@@ -1,0 +1,45 @@
+"""The labelling methods by name, and the two calls that run any of them."""
+
+from typing import Any
+
+from rimecast.errors import InputError
+from rimecast.farm import CleanFarm
+from rimecast.labels.contract import Labeller, Labels
+from rimecast.labels.corrections import apply_corrections
+from rimecast.labels.imported import ImportedLabeller
+from rimecast.labels.rule import RuleLabeller
+from rimecast.settings import Settings, setting
+
+METHODS: dict[str, type[Labeller]] = {
+    RuleLabeller.name: RuleLabeller,
+    ImportedLabeller.name: ImportedLabeller,
+}
+DEFAULT_METHOD = RuleLabeller.name
+
+
+class LabelRecipe(Settings):
+    """A method and the settings that differ from its defaults: all that is needed to make the same labels again."""
+
+    method: str = setting(DEFAULT_METHOD, "Labelling method", "How rows are judged iced or clear.")
+    settings: dict[str, Any] = setting({}, "Settings", "The method's own settings.")
+
+    def method_class(self) -> type[Labeller]:
+        if self.method not in METHODS:
+            raise InputError(
+                f"There is no labelling method called {self.method}.", f"Choose from: {', '.join(METHODS)}."
+            )
+        return METHODS[self.method]
+
+    def method_settings(self) -> Settings:
+        return self.method_class().settings_class.parse(self.settings)
+
+
+def fit_labeller(reference: CleanFarm, recipe: LabelRecipe | None = None) -> Labeller:
+    """Fit the recipe's method, or the default one, to `reference` alone."""
+    recipe = recipe or LabelRecipe()
+    return recipe.method_class()(reference, recipe.method_settings())
+
+
+def label_farm(labeller: Labeller, farm: CleanFarm) -> Labels:
+    """The method's labels with the user's corrections laid over them."""
+    return apply_corrections(labeller.label(farm), farm)

@@ -1,0 +1,130 @@
+"""The one pass that turns a `Farm` into a `CleanFarm`."""
+
+import numpy as np
+import pandas as pd
+
+from rimecast.errors import InputError, NotEnoughDataError
+from rimecast.farm import CleanFarm, Farm, Flag
+from rimecast.quality.operation import curtailed, logged_flags, status_flags, switch_flags
+from rimecast.quality.rated import rated_powers
+from rimecast.quality.series import fill_short_gaps, nanoseconds
+from rimecast.quality.stuck import stuck_sensors, stuck_wind
+from rimecast.quality.weather import plausible, site_weather
+from rimecast.signals import SIGNALS, WEATHER_PREFIX
+
+SHORT_GAP = pd.Timedelta(minutes=30)
+ESSENTIAL = ("power_kw", "wind_speed_ms")
+SWITCHES = ("ice_detected", "heating_on", "heating_kw", "power_setpoint_kw")
+STAND_INS = ("air_temp_c", "humidity_pct", "pressure_hpa")
+PLAUSIBLE_LOAD = (-0.25, 2.0)
+# Three signals can honestly be zero together: a calm at freezing point.
+FEWEST_ZEROS = 4
+
+Columns = dict[str, np.ndarray]
+
+
+def prepare(farm: Farm, *, causal: bool = False) -> CleanFarm:
+    """Put every turbine on one grid, blank what cannot be true, fill short gaps, flag rows and join the weather.
+
+    A stuck anemometer keeps its readings, since they are evidence of ice; other stuck sensors are blanked.
+    With `causal`, no row depends on a later one, provided that `farm.site` gives the rated powers.
+    """
+    times = _grid(farm)
+    rated = rated_powers(farm)
+    weather = site_weather(farm.weather, times, farm.step, causal=causal)
+    turbines = {name: _clean_turbine(farm, name, times, rated[name], weather, causal) for name in farm.turbines}
+    return CleanFarm(farm, times, turbines, rated, causal)
+
+
+def _grid(farm: Farm) -> pd.DatetimeIndex:
+    rows = sum(len(table) for table in farm.turbines.values())
+    if not rows:
+        raise NotEnoughDataError("There are no SCADA rows.", "Import a file with turbine data.")
+    size = (farm.end - farm.start) // farm.step
+    if size * len(farm.turbines) > max(5_000_000, 50 * rows):
+        raise InputError(
+            f"The data runs from {farm.start:%Y-%m-%d} to {farm.end:%Y-%m-%d}, but nearly all of that time is empty.",
+            "Remove rows with stray dates, or import the periods as separate sites.",
+        )
+    return pd.date_range(farm.start, periods=size, freq=farm.step, unit="ns", name="time")
+
+
+def _clean_turbine(
+    farm: Farm, turbine: str, times: pd.DatetimeIndex, rated_kw: float, weather: pd.DataFrame, causal: bool
+) -> pd.DataFrame:
+    table, size = farm.turbines[turbine], len(times)
+    rows = (nanoseconds(table.index) - times[0].value) // farm.step.value
+    columns: Columns = {}
+    for name in table.select_dtypes(["number", "bool"]).columns.drop(["flags", "status"], errors="ignore"):
+        columns[name] = np.full(size, np.nan)
+        columns[name][rows] = table[name].to_numpy(dtype=float, na_value=np.nan)
+    flags = logged_flags(farm, turbine, times)
+    if "flags" in table:
+        flags[rows] |= table["flags"].to_numpy(dtype=np.uint32)
+
+    _blank_implausible(columns, flags, None if farm.unitless else rated_kw)
+    short_gap = max(SHORT_GAP // farm.step, 1)
+    others = {}
+    if "status" in table:
+        source_row = np.full(size, -1)
+        source_row[rows] = np.arange(len(rows))
+        others["status"] = table["status"].array.take(source_row, allow_fill=True)
+        raised = np.full(size, np.nan)
+        raised[rows] = status_flags(table["status"], farm.site.status_meanings)
+        fill_short_gaps(raised, short_gap, causal=causal, hold=True)
+        flags |= np.nan_to_num(raised).astype(np.uint32)
+
+    _fill_gaps(columns, flags, short_gap, causal, angles=not farm.unitless)
+    flags |= switch_flags(columns, size)
+    if not farm.unitless:
+        _check_physics(columns, flags, rated_kw, farm.step, causal)
+
+    for name in weather:
+        columns[WEATHER_PREFIX + name] = weather[name].to_numpy(copy=True)
+        if name in STAND_INS and name not in columns:
+            columns[name] = weather[name].to_numpy(copy=True)
+    return pd.DataFrame({**columns, **others, "flags": flags}, index=times, copy=False)
+
+
+def _raise(flags: np.ndarray, rows: np.ndarray, flag: Flag) -> None:
+    flags[rows] |= np.uint32(flag)
+
+
+def _blank_implausible(columns: Columns, flags: np.ndarray, rated_kw: float | None) -> None:
+    """Without a rated power the data has no units, and so no ranges."""
+    measured = [values for name, values in columns.items() if name not in SWITCHES]
+    if len(measured) >= FEWEST_ZEROS:
+        _raise(flags, np.logical_and.reduce([values == 0 for values in measured]), Flag.ZERO_FILLED)
+    zero_filled = np.flatnonzero(flags & np.uint32(Flag.ZERO_FILLED))
+    for name, values in columns.items():
+        values[zero_filled] = np.nan
+        good = np.isfinite(values) if rated_kw is None else plausible(name, values)
+        if name == "power_kw" and rated_kw is not None:
+            good &= (values >= PLAUSIBLE_LOAD[0] * rated_kw) & (values <= PLAUSIBLE_LOAD[1] * rated_kw)
+        bad = np.flatnonzero(~(good | np.isnan(values)))
+        values[bad] = np.nan
+        _raise(flags, bad, Flag.OUT_OF_RANGE)
+
+
+def _fill_gaps(columns: Columns, flags: np.ndarray, limit: int, causal: bool, angles: bool) -> None:
+    """A row is a gap when it still lacks power or wind or, in data that has neither, everything."""
+    for name, values in columns.items():
+        circular = angles and name in SIGNALS and SIGNALS[name].circular
+        filled = fill_short_gaps(values, limit, causal=causal, circular=circular, hold=name in SWITCHES)
+        _raise(flags, filled, Flag.INTERPOLATED)
+    if essential := [np.isnan(columns[name]) for name in ESSENTIAL if name in columns]:
+        _raise(flags, np.logical_or.reduce(essential), Flag.GAP)
+    elif columns:
+        _raise(flags, np.logical_and.reduce([np.isnan(values) for values in columns.values()]), Flag.GAP)
+
+
+def _check_physics(columns: Columns, flags: np.ndarray, rated_kw: float, step: pd.Timedelta, causal: bool) -> None:
+    load = columns["power_kw"] / rated_kw if "power_kw" in columns else np.full(len(flags), np.nan)
+    _raise(flags, curtailed(columns, load, rated_kw, step, causal=causal), Flag.CURTAILED)
+    if "wind_speed_ms" in columns:
+        _raise(flags, stuck_wind(columns["wind_speed_ms"], load, step, causal=causal), Flag.STUCK_WIND)
+    for name, stuck in stuck_sensors(columns, load, step, causal=causal).items():
+        if name == "power_kw":
+            stuck &= flags & np.uint32(Flag.CURTAILED) == 0
+        columns[name][stuck] = np.nan
+        _raise(flags, stuck, Flag.STUCK_SENSOR)
