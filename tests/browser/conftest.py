@@ -24,7 +24,7 @@ def browser():
 
 @pytest.fixture(scope="package")
 def server(browser, tmp_path_factory):
-    """The address of a server that started with an empty home. Tests share it, so each names its own sites."""
+    """The address of a server that has no demo sites. Tests share it, so each names its own sites."""
     with serving(tmp_path_factory.mktemp("server")) as url:
         yield url
 

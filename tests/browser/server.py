@@ -14,7 +14,7 @@ HOST = "127.0.0.1"
 
 
 @contextmanager
-def serving(folder, *arguments):
+def serving(folder, demos=False):
     """Serve from a home under `folder`, log to `server.log` there, and yield the address."""
     with socket.socket() as probe:
         probe.bind((HOST, 0))
@@ -23,10 +23,11 @@ def serving(folder, *arguments):
     # The developer's own home or database must never be touched.
     environment = {name: value for name, value in os.environ.items() if not name.startswith("RIMECAST_")}
     environment["RIMECAST_HOME"] = str(folder / "home")
+    environment["RIMECAST_DEMOS"] = "1" if demos else "0"
     log = folder / "server.log"
     with log.open("wb") as output:
         process = subprocess.Popen(
-            [*command, "--port", str(port), *arguments], env=environment, cwd=folder, stdout=output, stderr=output
+            [*command, "--port", str(port)], env=environment, cwd=folder, stdout=output, stderr=output
         )
     try:
         deadline = time.monotonic() + 90

@@ -1,0 +1,50 @@
+"""A site's choice of labelling method, and the labels it gives."""
+
+import pandas as pd
+
+from rimecast.farm import CleanFarm
+from rimecast.labels import LabelRecipe, Labels, fit_labeller, label_farm, periods_of
+from rimecast.workflows.sites import get_site
+from rimecast.workflows.workspace import Workspace
+
+RECIPE_KEY = "label-recipe"
+LONGEST_LULL = pd.Timedelta(hours=6)
+
+
+def get_recipe(workspace: Workspace, site: str) -> LabelRecipe:
+    """The saved recipe. Until there is one: the user's own labels where supplied or needed, else the default method."""
+    info = get_site(workspace, site)
+    saved = workspace.store.documents.get(info.id, RECIPE_KEY)
+    if saved is not None:
+        return LabelRecipe.parse(saved)
+    if info.unitless or (info.has_iced_periods and not info.simulated):
+        return LabelRecipe(method="imported")
+    return LabelRecipe()
+
+
+def save_recipe(workspace: Workspace, site: str, recipe: LabelRecipe) -> None:
+    """Use this recipe for every later analysis and training of the site."""
+    workspace.require_analyst()
+    recipe.method_settings()
+    workspace.store.documents.put(get_site(workspace, site).id, RECIPE_KEY, recipe.model_dump(mode="json"))
+
+
+def apply_recipe(farm: CleanFarm, recipe: LabelRecipe) -> tuple[Labels, list[str]]:
+    """Labels fitted on the whole history, for looking back, with the method's notes. Training fits its own."""
+    labeller = fit_labeller(farm, recipe)
+    return label_farm(labeller, farm), labeller.notes
+
+
+def label_hours(labels: Labels, step: pd.Timedelta) -> pd.DataFrame:
+    """Hours `iced`, `clear` and `unknown`, with a row per turbine."""
+    counts = {
+        name: (table["iced"].eq(1).sum(), table["iced"].eq(0).sum(), table["iced"].isna().sum())
+        for name, table in labels.items()
+    }
+    rows = pd.DataFrame.from_dict(counts, orient="index", columns=["iced", "clear", "unknown"])
+    return rows * (step / pd.Timedelta(hours=1))
+
+
+def icing_episodes(labels: Labels, step: pd.Timedelta) -> pd.DataFrame:
+    """Iced periods per turbine. One carries on through up to `LONGEST_LULL` of unknown rows, such as a calm."""
+    return periods_of(labels, bridge=LONGEST_LULL, step=step)

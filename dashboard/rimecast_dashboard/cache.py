@@ -1,0 +1,40 @@
+"""Results shared by all sessions. They are handed out uncopied, and only the latest few are kept.
+
+Streamlit leaves arguments that start with an underscore out of the key.
+"""
+
+from dataclasses import dataclass
+
+import streamlit as st
+
+from rimecast.farm import CleanFarm
+from rimecast.labels import LabelRecipe
+from rimecast.labels.contract import Labels
+from rimecast.workflows import analysis
+from rimecast.workflows import labelling as labelling_workflows
+from rimecast.workflows.workspace import Workspace
+
+SiteKey = tuple[str, int, int]
+"""The home folder, and the site's id and revision."""
+
+
+@dataclass(frozen=True)
+class Labelling:
+    labels: Labels
+    notes: list[str]
+
+
+@st.cache_resource(max_entries=2, show_spinner=False)
+def open_workspace(home: str | None) -> Workspace:
+    """`home` only tells workspaces apart; `Workspace.open` reads it from the environment itself."""
+    return Workspace.open()
+
+
+@st.cache_resource(max_entries=3, show_spinner="Loading the site's data…")
+def clean_farm(key: SiteKey, _workspace: Workspace, _name: str) -> CleanFarm:
+    return analysis.clean_farm(_workspace, _name)
+
+
+@st.cache_resource(max_entries=6, show_spinner="Labelling…")
+def labelling(key: SiteKey, recipe_json: str, _farm: CleanFarm, _recipe: LabelRecipe) -> Labelling:
+    return Labelling(*labelling_workflows.apply_recipe(_farm, _recipe))

@@ -1,0 +1,104 @@
+"""What every page is given: the workspace, the chosen site, and its data from the cache."""
+
+from dataclasses import dataclass
+
+import streamlit as st
+
+from rimecast.errors import NotEnoughDataError
+from rimecast.farm import CleanFarm
+from rimecast.labels import LabelRecipe
+from rimecast.labels.contract import Labels
+from rimecast.store.records import SiteInfo
+from rimecast.workflows.labelling import get_recipe
+from rimecast.workflows.workspace import Workspace
+from rimecast_dashboard import cache
+from rimecast_dashboard.periods import Period, named_periods
+
+_CUSTOM = "Choose dates…"
+
+
+@dataclass(frozen=True)
+class Context:
+    """The tables it returns are shared with every other session, so never change them in place."""
+
+    workspace: Workspace
+    sites: list[SiteInfo]
+    chosen: SiteInfo | None
+
+    @property
+    def site(self) -> SiteInfo:
+        if self.chosen is None:
+            raise NotEnoughDataError("There is no site yet.", "Import a SCADA file to create one.")
+        return self.chosen
+
+    @property
+    def zone(self) -> str:
+        return self.site.settings.timezone
+
+    @property
+    def key(self) -> cache.SiteKey:
+        """Changes whenever the site's data or settings do. Key caches on it, never on a table."""
+        return str(self.workspace.home), self.site.id, self.site.revision
+
+    def farm(self) -> CleanFarm:
+        return cache.clean_farm(self.key, self.workspace, self.site.name)
+
+    def recipe(self) -> LabelRecipe:
+        return get_recipe(self.workspace, self.site.name)
+
+    def labels(self, recipe: LabelRecipe | None = None) -> Labels:
+        """By the site's saved recipe, unless another is given."""
+        return self.labelling(recipe).labels
+
+    def labelling(self, recipe: LabelRecipe | None = None) -> cache.Labelling:
+        recipe = recipe or self.recipe()
+        return cache.labelling(self.key, recipe.model_dump_json(), self.farm(), recipe)
+
+    def pick_turbine(self) -> str:
+        """Draw the turbine control here. The choice follows the user across pages and lives in the URL."""
+        turbine = st.selectbox(
+            "Turbine",
+            self.site.turbines,
+            key="turbine",
+            bind="query-params",
+            width=220,
+            help="The turbine shown in detail. A meter for a whole farm counts as one turbine.",
+        )
+        return turbine or self.site.turbines[0]
+
+    def pick_period(self) -> Period:
+        """Draw the period control here. The choice follows the user across pages and lives in the URL."""
+        start, end = self.site.start, self.site.end
+        if start is None or end is None:
+            raise NotEnoughDataError("This site has no SCADA data yet.", "Import a SCADA file.")
+        named = named_periods(start, end, self.zone)
+        names = list(named)
+        name = st.selectbox(
+            "Period",
+            [names[0], _CUSTOM, *names[1:]],
+            key="period",
+            bind="query-params",
+            width=220,
+            help="The stretch of time shown. Shorter periods show more detail. Winter is October to April.",
+        )
+        if name in named:
+            return named[name]
+        first, last = start.tz_convert(self.zone).date(), end.tz_convert(self.zone).date()
+        days = st.date_input(
+            "Dates",
+            (first, last),
+            first,
+            last,
+            key="dates",
+            bind="query-params",
+            format="YYYY-MM-DD",
+            width=240,
+            help="The first and last day shown, in the site's time zone.",
+        )
+        # While the user is picking, only the first day is known.
+        return Period.of_days(days[0] if days else first, days[1] if len(days) == 2 else last, self.zone)
+
+
+def select_site(name: str) -> None:
+    """Make this the chosen site from the next run on: a control that is already drawn cannot be changed."""
+    st.session_state["next_site"] = name

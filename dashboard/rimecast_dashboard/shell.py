@@ -1,0 +1,97 @@
+"""What surrounds every page: the menu, the site picker, the markers and the safety net."""
+
+import os
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+
+import streamlit as st
+from streamlit.navigation.page import Page
+
+from rimecast.jobs import list_jobs
+from rimecast.store.records import SiteInfo
+from rimecast.workflows.sites import list_sites
+from rimecast_dashboard import cache
+from rimecast_dashboard.context import Context
+from rimecast_dashboard.navigation import VIEWS, View, page_of
+from rimecast_dashboard.widgets import text
+from rimecast_dashboard.widgets.job_panel import job_panel
+from rimecast_dashboard.widgets.notices import guarded, lacks, link
+
+_ASSETS = Path(__file__).parent / "assets"
+
+
+def run() -> None:
+    st.set_page_config(page_icon=str(_ASSETS / "icon.svg"), layout="wide")
+    st.logo(str(_ASSETS / "logo.svg"), size="large", icon_image=str(_ASSETS / "icon.svg"))
+    menu: dict[str, list[Page]] = {}
+    for view in VIEWS.values():
+        menu.setdefault(view.group, []).append(page_of(view.path, partial(show, view)))
+    st.navigation(menu, expanded=True).run()
+
+
+def show(view: View) -> None:
+    """One page with its frame. The view draws everything below the title."""
+    st.set_page_config(page_title=f"{view.title} · Rimecast")
+    heading = st.container(horizontal=True, vertical_alignment="center")
+    heading.title(view.title, anchor=False, width="content")
+    site = None
+    with guarded():
+        workspace = cache.open_workspace(os.environ.get("RIMECAST_HOME"))
+        # Jobs are read first, so that one which ends in between still leads to a rerun.
+        demo_jobs = list_jobs(workspace, kind="demo")
+        sites = list_sites(workspace)
+        site = _pick_site(sites)
+        if site:
+            heading.markdown(text.code(site.name), width="content")
+        if site and site.simulated:
+            meaning = "A computer made this farm up, weather and ice included. It says nothing about any real turbine."
+            heading.badge("Simulated data", icon=":material/science:", color="orange", help=meaning)
+        # Always there, so that the page below keeps its place, and its state, when a job ends.
+        with st.container():
+            for job in reversed(demo_jobs):
+                job_panel(workspace, job, title=f"Preparing the demo site {text.code(job.site or '')}")
+        if view.needs_site and site is None:
+            _welcome(preparing=any(job.active for job in demo_jobs))
+        elif view.needs_site and site and not site.turbines:
+            lacks("This site has no SCADA data yet.", "data", "Import a SCADA file")
+        else:
+            import_module(view.module).render(Context(workspace, sites, site))
+    if site and site.credit:
+        st.caption(f"Data: {text.plain(site.credit)}")
+
+
+def _pick_site(sites: list[SiteInfo]) -> SiteInfo | None:
+    by_name = {site.name: site for site in sorted(sites, key=lambda site: not site.simulated)}
+    if not by_name:
+        return None
+    if (wanted := st.session_state.pop("next_site", None)) in by_name:
+        st.session_state["site"] = wanted
+    name = st.sidebar.selectbox(
+        "Site", list(by_name), key="site", bind="query-params", help="The wind farm that every page shows."
+    )
+    site = by_name.get(name) or next(iter(by_name.values()))
+    if site.start is not None and site.end is not None and site.step is not None:
+        zone = site.settings.timezone
+        span = f"{text.date(site.start, zone)} to {text.date(site.end - site.step, zone)}"
+        st.sidebar.caption(f"{text.count(len(site.turbines), 'turbine')} · every {text.duration(site.step)}  \n{span}")
+    return site
+
+
+def _welcome(preparing: bool) -> None:
+    st.header("Welcome to Rimecast", anchor=False)
+    st.markdown(
+        "Rimecast tells a wind farm whether its blades are iced, and whether they will be within 48 hours. "
+        + ("The demo sites are being prepared, and this page will open the first by itself." if preparing else "")
+    )
+    steps = (
+        ("1. Bring your data", "Upload a SCADA export as it is, and confirm the columns and units that were found."),
+        ("2. See the ice", "Check each turbine's power curve, and the periods in which cold weather held it back."),
+        ("3. Forecast it", "Train a model on that history, see how far it can be trusted, and read the next 48 hours."),
+    )
+    for column, (title, words) in zip(st.columns(len(steps), border=True), steps, strict=True):
+        column.markdown(f"**{title}**\n\n{words}")
+    with st.container(horizontal=True):
+        link("data", "Upload a SCADA file")
+        if not preparing:
+            link("settings", "Restore the demo sites")

@@ -1,0 +1,60 @@
+"""Follows a job. Its state is in the database, so a refresh or a second browser finds it again."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from rimecast.errors import InputError, RimecastError
+from rimecast.jobs import Job, cancel, dismiss, get_job, list_jobs
+from rimecast.workflows.workspace import Workspace
+from rimecast_dashboard.widgets import text
+from rimecast_dashboard.widgets.notices import guarded, show_error
+
+POLL_SECONDS = 1
+
+
+def latest_job(workspace: Workspace, kind: str, site: str | None = None) -> Job | None:
+    return next(iter(list_jobs(workspace, site, kind)), None)
+
+
+def job_panel(
+    workspace: Workspace, job: Job | None, *, title: str | None = None, draw: Callable[[Job], object] | None = None
+) -> None:
+    """Progress and a cancel button while the job is active, then a rerun of the whole page.
+
+    A failed or cancelled job is explained until it is dismissed, and one that is done shows nothing.
+    `title` is Markdown. `draw` is called at each poll once the job has curve points.
+    """
+    if job is None or job.state == "done":
+        return
+    title = title or job.title
+    if job.active:
+        with st.container(border=True, key=f"job-{job.id}"):
+            _follow(workspace, job.id, title, draw)
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if job.state == "failed":
+            show_error(RimecastError(job.cause, job.remedy))
+        else:
+            st.info(f"{title} was cancelled.", icon=":material/cancel:")
+        if st.button("Dismiss", key=f"dismiss-{job.id}", help="Hide this message."):
+            dismiss(workspace, job.id)
+            st.rerun()
+
+
+@st.fragment(run_every=POLL_SECONDS)
+def _follow(workspace: Workspace, job_id: int, title: str, draw: Callable[[Job], object] | None) -> None:
+    with guarded():
+        try:
+            job = get_job(workspace, job_id)
+        except InputError:  # Deleted with its site.
+            st.rerun()
+        if not job.active:
+            st.rerun()
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.progress(job.share, f"**{title}** · {text.plain(job.message)} · {text.percent(job.share)}")
+            if st.button("Cancel", key=f"cancel-{job_id}", help="Stop this work. Nothing is half stored."):
+                cancel(workspace, job_id)
+                st.rerun()
+        if draw and job.points:
+            draw(job)
