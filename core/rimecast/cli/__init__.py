@@ -1,0 +1,47 @@
+"""The `rimecast` command. Commands import what they need when they run, so that each starts fast."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from rimecast import __version__
+from rimecast.cli import data
+from rimecast.cli.options import AsJson, Home, command
+from rimecast.cli.serve import serve
+from rimecast.cli.session import session
+
+COMMANDS = {
+    "serve": serve,
+    "inspect": data.inspect_,
+    "import": data.import_,
+    "sites": data.sites,
+}
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for _name, _function in COMMANDS.items():
+    app.command(_name)(command(_function))
+
+
+@app.callback(invoke_without_command=True)
+def _start(
+    context: typer.Context,
+    home: Home = None,
+    as_json: AsJson = False,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Wind-turbine blade icing: labels, losses and a 48-hour forecast. With no command, opens the dashboard."""
+    session.home, session.json = home, as_json
+    if version:
+        print(f"rimecast {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        command(serve)()
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A Windows pipe may not be able to encode a turbine's name.
+        sys.stdout.reconfigure(errors="replace")
+    app(prog_name="rimecast")

@@ -12,7 +12,7 @@ SILENCE_LIMIT = timedelta(seconds=60)
 INTERRUPTED = ("Rimecast stopped before this was finished.", "Nothing was half stored; start it again.")
 
 
-def submit(workspace: Workspace, kind: str, site: str | None, /, **params: Any) -> int:
+def submit(workspace: Workspace, kind: str, /, site: str | None = None, **params: Any) -> int:
     """Queue a job. Paths and settings objects among `params` reach the workflow as text and dicts."""
     workspace.require_analyst()
     spec = KINDS[kind]

@@ -31,14 +31,20 @@ class SiteEdit:
         self._name = name
         self._files = dict(files)
         self._written: dict[SeriesKey, dict[str, Any]] = {}
-        self._removed: set[SeriesKey] = set()
         self._imports: list[dict[str, Any]] = []
+
+    @property
+    def turbines(self) -> list[str]:
+        return [name for kind, name in self._files if kind == "scada"]
 
     def get(self, kind: SeriesKind, name: str = "") -> pd.DataFrame | None:
         file = self._files.get((kind, name))
         return None if file is None else pd.read_parquet(self._home / "series" / file)
 
-    def put(self, kind: SeriesKind, table: pd.DataFrame, name: str = "") -> None:
+    def put(self, kind: SeriesKind, table: pd.DataFrame | None, name: str = "") -> None:
+        """Replace a table. None leaves things as they are."""
+        if table is None:
+            return
         file = f"{uuid4().hex}.parquet"
         with new_file(self._home / "series" / file) as scratch:
             table.to_parquet(scratch, index=kind == "scada")
@@ -46,20 +52,12 @@ class SiteEdit:
         self._files[kind, name] = file
         self._written[kind, name] = {"file": file, "rows": len(table), "first_at": first, "last_at": last}
 
-    def clear(self) -> None:
-        """Drop every table that the site has."""
-        self._removed.update(self._files)
-        self._files.clear()
-        self._written.clear()
-
     def record_import(self, kind: str, paths: Sequence[Path], report: Any, author: str) -> None:
         files = [self._keep(path) for path in paths]
         self._imports.append({"kind": kind, "files": files, "report": report, "author": author, "created_at": now()})
 
     def commit(self, connection: sa.Connection) -> None:
         site_id = self._commit_site(connection)
-        for kind, name in self._removed:
-            connection.execute(series.delete().filter_by(site_id=site_id, kind=kind, name=name))
         for (kind, name), values in self._written.items():
             put_row(connection, series, {"site_id": site_id, "kind": kind, "name": name}, **values)
         for values in self._imports:
@@ -79,7 +77,7 @@ class SiteEdit:
         if row is None:
             insert = sites.insert().values(name=self._name, revision=1, **values)
             return connection.execute(insert.returning(sites.c.id)).scalar_one()
-        if self._written or self._removed or any(getattr(row, key) != value for key, value in values.items()):
+        if self._written or any(getattr(row, key) != value for key, value in values.items()):
             connection.execute(sites.update().filter_by(id=row.id).values(revision=row.revision + 1, **values))
         return row.id
 

@@ -1,0 +1,90 @@
+"""`inspect`, `import` and `sites`."""
+
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from rimecast.cli.options import FileOptions, Files, LabelsFile, SiteName, WeatherFile, WeatherKindOption
+from rimecast.cli.output import notes, progress_bar, show, table
+from rimecast.cli.session import open_workspace
+from rimecast.signals import SIGNALS
+
+if TYPE_CHECKING:
+    from rimecast.workflows.files import FileSummary
+
+Kind = Annotated[
+    Literal["scada", "observed", "forecast", "status-log", "iced-periods"] | None,
+    typer.Option(metavar="KIND", help="scada, observed or forecast (weather), status-log or iced-periods."),
+]
+
+
+def inspect_(files: Files, reading: FileOptions) -> None:
+    """Show how SCADA or weather files are read, without storing anything."""
+    from rimecast.workflows.files import inspect_files
+
+    with progress_bar() as progress:
+        summary = inspect_files(files, reading.options, progress)
+    notes(summary.notes)
+    show(summary, *_described(summary))
+
+
+def import_(
+    files: Files,
+    site: SiteName,
+    reading: FileOptions,
+    kind: Kind = None,
+    weather: WeatherFile = None,
+    weather_kind: WeatherKindOption = "forecast",
+    labels: LabelsFile = None,
+) -> None:
+    """Create a site from files, or add them to one."""
+    from rimecast.workflows.files import clock_options, split_options
+    from rimecast.workflows.importing import Source, import_sources
+
+    options, weather_options = split_options(files, weather, reading.options)
+    sources = [Source(files, options, kind)]
+    if weather is not None:
+        sources.append(Source([weather], weather_options, weather_kind))
+    if labels is not None:
+        sources.append(Source([labels], clock_options(options), "iced-periods"))
+    with open_workspace() as workspace, progress_bar() as progress:
+        first, *others = import_sources(workspace, site, sources, progress, **reading.site_changes)
+    all_notes = first.notes + [
+        f"{'Labels' if other.kind == 'iced-periods' else 'Weather'}: {note}" for other in others for note in other.notes
+    ]
+    notes(all_notes)
+    changes = [(report.kind, report.added, report.filled, report.conflicts) for report in (first, *others)]
+    show(
+        {**vars(first), "notes": all_notes, "also": others},
+        f"{'Created' if first.created else 'Imported into'} the site “{first.site}”.",
+        *_described(first),
+        table(["Kind", "Rows added", "Filled in", "Conflicts"], changes),
+    )
+
+
+def sites() -> None:
+    """List the stored sites."""
+    from rimecast.workflows.sites import list_sites
+
+    with open_workspace() as workspace:
+        found = list_sites(workspace)
+    keys = "name", "rows", "turbines", "start", "end", "simulated", "weather"
+    listed = [{key: getattr(site, key) for key in keys} for site in found]
+    rows = [(s.name, len(s.turbines), s.rows, s.start, s.end, "simulated" if s.simulated else "") for s in found]
+    text = table(["Site", "Turbines", "Rows", "From (UTC)", "Until (UTC)", ""], rows)
+    show({"sites": listed}, text if found else "No sites yet. Create one with: rimecast import FILE --site NAME")
+
+
+def _described(summary: "FileSummary") -> list[str]:
+    facts = [
+        ("Rows", summary.rows),
+        ("First (UTC)", summary.start),
+        ("Last (UTC)", summary.end),
+        ("Step (s)", summary.step_seconds),
+        ("Turbines", ", ".join(summary.turbines) or None),
+    ]
+    columns = [
+        (name, header, summary.units.get(name), summary.means.get(name), SIGNALS[name].unit if name in SIGNALS else "")
+        for name, header in summary.columns.items()
+    ]
+    return [table([], facts), table(["Signal", "Header", "Read as", "Mean", ""], columns) if columns else ""]

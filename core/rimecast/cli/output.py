@@ -1,0 +1,81 @@
+"""Results go to standard output, as text or one JSON object. Notes, progress and errors go to standard error."""
+
+import json
+import re
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NoReturn
+
+import typer
+
+from rimecast.cli.session import session
+from rimecast.plain import plain
+from rimecast.progress import Progress, silent
+
+
+def show(result: Any, *blocks: str) -> None:
+    """Print `result` if JSON was asked for, and otherwise the blocks of text."""
+    if session.json:
+        print(json.dumps(plain(result), allow_nan=False))
+    else:
+        print(_printable("\n\n".join(block for block in blocks if block)))
+
+
+def table(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    """Aligned text, with numbers to the right. With no headers it is a plain list of pairs."""
+    rows = list(rows)
+    lines = [[_cell(value) for value in row] for row in ([headers, *rows] if headers else rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    numeric = [bool(headers) and any(isinstance(row[i], int | float) for row in rows) for i in range(len(widths))]
+    return "\n".join(
+        "  ".join(
+            cell.rjust(width) if right else cell.ljust(width)
+            for cell, width, right in zip(line, widths, numeric, strict=True)
+        ).rstrip()
+        for line in lines
+    )
+
+
+def notes(lines: Iterable[str]) -> None:
+    for line in lines:
+        print(_printable(f"Note: {line}"), file=sys.stderr)
+
+
+def fail(message: str) -> NoReturn:
+    print(_printable(f"Error: {message}"), file=sys.stderr)
+    raise typer.Exit(2)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A bar on a terminal, and nothing in a pipe or a log."""
+    if not sys.stderr.isatty():
+        yield silent
+        return
+    from rich import progress as bars
+    from rich.console import Console
+
+    columns = bars.BarColumn(), bars.TaskProgressColumn(), bars.TextColumn("{task.description}", markup=False)
+    with bars.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("Starting", total=1)
+
+        def report(share: float, message: str, **points: float) -> None:
+            bar.update(task, completed=share, description=_printable(message))
+
+        yield report
+
+
+def _cell(value: Any) -> str:
+    if value is None or value != value:
+        return "-"
+    if isinstance(value, float):
+        return f"{value:,.1f}" if abs(value) >= 100 else f"{value:.3f}"
+    if isinstance(value, int) and not isinstance(value, bool):
+        return f"{value:,}"
+    return f"{value:%Y-%m-%d %H:%M}" if hasattr(value, "strftime") else str(value)
+
+
+def _printable(text: str) -> str:
+    """Control characters in a header or a name must not steer the terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)

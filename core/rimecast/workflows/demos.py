@@ -1,0 +1,90 @@
+"""The two demo sites. Each is stored once and then trained; after that it is a site like any other."""
+
+import json
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from rimecast.errors import NotEnoughDataError, RimecastError
+from rimecast.farm import Farm, SiteSettings, Weather
+from rimecast.progress import Progress, part, silent
+from rimecast.readers import ReadOptions, read
+from rimecast.store.records import SiteInfo
+from rimecast.workflows.bundled import bundled_folder
+from rimecast.workflows.importing import store_farm
+from rimecast.workflows.sites import list_sites
+from rimecast.workflows.workspace import Workspace
+
+SIMULATED = "Simulated cold farm"
+LA_HAUTE_BORNE = "La Haute Borne"
+
+
+def _simulated_farm() -> tuple[Farm, str]:
+    from rimecast.simulation import demo_farm
+
+    demo = demo_farm()
+    return replace(demo.farm, iced_periods=demo.iced_periods), "Simulated by Rimecast. No real turbine is behind it."
+
+
+def _la_haute_borne() -> tuple[Farm, str]:
+    folder = bundled_folder() / "data"
+    try:
+        about = json.loads((folder / "la-haute-borne.json").read_text(encoding="utf-8"))
+    except OSError:
+        raise RimecastError(f"The demo data is missing from {folder}.", "Install Rimecast again.") from None
+    farm = read([folder / "la-haute-borne.parquet"], ReadOptions()).as_farm(SiteSettings.parse(about["site"]))
+    weather = folder / "la-haute-borne-weather.parquet"
+    if weather.exists():
+        farm = replace(farm, weather=Weather(observed=read([weather], ReadOptions()).as_weather()))
+    return farm, about["credit"]
+
+
+DEMOS: dict[str, Callable[[], tuple[Farm, str]]] = {SIMULATED: _simulated_farm, LA_HAUTE_BORNE: _la_haute_borne}
+
+
+def prepare_demo(workspace: Workspace, site: str, progress: Progress = silent) -> dict[str, Any]:
+    """Store the demo's data unless an interrupted attempt already has, and train the default model."""
+    from rimecast.workflows.training import train
+
+    workspace.require_analyst()
+    stored = _stored(workspace, site)
+    if stored is None:
+        progress(0, "Preparing the data")
+        farm, credit = DEMOS[site]()
+        progress(0.1, "Storing the data")
+        stored = workspace.store.sites.find(site)
+        # A crash may have come between storing the site and noting that it is ours.
+        if stored is None or stored.credit != credit:
+            stored = store_farm(workspace, site, farm, credit)
+        del farm
+        workspace.store.demos.put(site, {"site_id": stored.id, "done": False})
+    result: dict[str, Any] = {"site": stored.name}
+    if not workspace.store.runs.list(stored.id):
+        try:
+            result |= train(workspace, stored.name, progress=part(progress, 0.15, 1))
+        except NotEnoughDataError as error:
+            result["note"] = f"No model was trained. {error}"
+    workspace.store.demos.put(site, {"site_id": stored.id, "done": True})
+    return result
+
+
+def unfinished_demos(workspace: Workspace) -> list[str]:
+    """Those never stored, and those stored but not yet trained. A deleted demo is neither."""
+    states = {name: workspace.store.demos.get(name) for name in DEMOS}
+    return [name for name, state in states.items() if not state or (not state["done"] and _stored(workspace, name))]
+
+
+def missing_demos(workspace: Workspace) -> list[str]:
+    """Those that could be restored."""
+    return [name for name in DEMOS if not _stored(workspace, name) and not workspace.store.sites.find(name)]
+
+
+def reset_demo(workspace: Workspace, name: str) -> None:
+    workspace.require_analyst()
+    workspace.store.demos.put(name, {})
+
+
+def _stored(workspace: Workspace, name: str) -> SiteInfo | None:
+    """Found by id, since the user may have renamed it."""
+    site_id = workspace.store.demos.get(name, {}).get("site_id")
+    return next((site for site in list_sites(workspace) if site.id == site_id), None)

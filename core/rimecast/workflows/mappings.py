@@ -1,0 +1,54 @@
+"""Reading options that were confirmed once and are reused for files with the same headers."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from rimecast.readers import ReadOptions, preview
+from rimecast.workflows.workspace import Workspace
+
+# The rest, such as the turbine's name or the encoding, describe one file and not its layout.
+REUSED = {
+    "columns": "columns",
+    "units": "units",
+    "timezone": "time zone",
+    "day_first": "date order",
+    "stamps_at_end": "meaning of the time stamps",
+    "unitless": "scaling",
+    "decimal": "decimal mark",
+}
+
+
+def saved_options(
+    workspace: Workspace, paths: Sequence[Path], options: ReadOptions | None = None
+) -> ReadOptions | None:
+    """What was confirmed for this layout, if anything. `options` may name the sheet or encoding to look at."""
+    saved = workspace.store.mappings.get(layout_of(paths, options or ReadOptions()))
+    return ReadOptions.parse(saved) if saved else None
+
+
+def layout_of(paths: Sequence[Path], options: ReadOptions) -> str:
+    return preview(paths, ReadOptions(sheet=options.sheet, encoding=options.encoding)).layout_key
+
+
+def save_options(workspace: Workspace, layout: str, options: ReadOptions) -> None:
+    workspace.store.mappings.put(layout, options.model_dump(include=set(REUSED), exclude_defaults=True))
+
+
+def with_saved(workspace: Workspace, layout: str, given: ReadOptions) -> tuple[ReadOptions, list[str]]:
+    """Fill in what `given` leaves open, with a note if that changed anything."""
+    saved = ReadOptions.parse(workspace.store.mappings.get(layout, {}))
+    moved = {signal for signal, header in given.columns.items() if saved.columns.get(signal, header) != header}
+    columns = {signal: header for signal, header in saved.columns.items() if header not in given.columns.values()}
+    units = {signal: unit for signal, unit in saved.units.items() if signal not in moved}
+    options = given.changed(
+        **{name: getattr(saved, name) for name in REUSED if getattr(given, name) is None},
+        columns=columns | given.columns,
+        units=units | given.units,
+    )
+    reused = [
+        f"{words} ({options.timezone})" if name == "timezone" else words
+        for name, words in REUSED.items()
+        if getattr(options, name) != getattr(given, name)
+    ]
+    note = f"Reused from an earlier file with the same headers: {', '.join(reused)}."
+    return options, [note] if reused else []
