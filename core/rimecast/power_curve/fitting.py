@@ -112,5 +112,5 @@ def _fit_turbine(
         f"There is too little warm data for a power curve: {warm_rows * clean.step / pd.Timedelta(hours=1):,.0f} h of "
         f"normal operation at {settings.warm_above_c:g} °C or warmer, which must cover light to strong winds and "
         "reach a quarter of rated power.",
-        "Add data from a warmer season, check the rated power, lower the warm limit, or supply the manufacturer's curve.",
+        "Add data from a warmer season, check the rated power, lower the warm limit or supply a manufacturer's curve.",
     )

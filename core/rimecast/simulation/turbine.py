@@ -1,0 +1,148 @@
+"""One turbine's ten-minute record: ice, and everything else that spoils SCADA data."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from rimecast.farm import Meaning
+from rimecast.quality.series import true_runs
+from rimecast.simulation import machine
+from rimecast.simulation.ice import ICED_ABOVE_KGM, grow_ice, lift_lost
+from rimecast.simulation.noise import covered, lagged, spells, wander
+
+ROWS_PER_HOUR = 6
+ROWS_PER_DAY = 24 * ROWS_PER_HOUR
+HEATING_KW = 60.0
+
+STATUS_MEANINGS: dict[str, Meaning] = {
+    "Running": "normal",
+    "Grid curtailment": "curtailed",
+    "Ice stop": "ice",
+    "Rotor imbalance": "fault",
+    "Converter fault": "fault",
+    "Maintenance": "fault",
+    "Storm stop": "normal",
+}
+RUNNING, CURTAILMENT, ICE_STOP, IMBALANCE, FAULT, MAINTENANCE, STORM = range(len(STATUS_MEANINGS))
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """What all turbines share. `hourly` is the true weather; the rest lies on the ten-minute grid of `weather`."""
+
+    hourly: pd.DataFrame
+    weather: pd.DataFrame
+    grid_limit: np.ndarray
+    logger_down: np.ndarray
+
+
+def simulate_turbine(
+    rng: np.random.Generator, site: Surroundings, *, heated: bool
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The SCADA table and the truth. Higher ground has more wind, colder air and more cloud."""
+    times, size = site.weather.index, len(site.weather)
+    height = rng.uniform(-1, 1)
+    local = site.hourly.assign(air_temp_c=site.hourly["air_temp_c"] - 0.3 * height)
+    exposure = np.exp(0.3 * height + rng.normal(0, 0.15))
+    ice = grow_ice(rng, local, exposure=exposure, stop_kgm=rng.uniform(3, 5), heated=heated)
+    hour = np.arange(size) / ROWS_PER_HOUR
+    ice_load = np.interp(hour, np.arange(len(local)), ice.load_kgm)
+    # Switches fall at any time within the hour.
+    switch_row = (hour + rng.uniform(0, 1, len(local))[hour.astype(int)]).astype(int)
+    ice_stop, heating = ice.stopped[switch_row], ice.heating[switch_row]
+
+    conditions = _conditions(rng, site, height)
+    status = _other_events(rng, site, conditions)
+    down = np.isin(status, (FAULT, MAINTENANCE, STORM))
+    lost = np.clip(lift_lost(ice_load) * np.exp(0.2 * wander(rng, size, 150)), 0, 0.9)
+    ice_free = np.where(down, 0, machine.output_load(conditions))
+    load = np.where(down | ice_stop, 0, machine.output_load(conditions, lost))
+    for first, after in zip(*true_runs(ice_stop & ~down), strict=True):
+        status[first:after] = IMBALANCE if rng.random() < 0.15 else ICE_STOP
+
+    power = np.where(load > 0, machine.RATED_KW * load, machine.IDLE_KW) + rng.normal(0, 1 + 6 * load)
+    signals = {
+        "power_kw": power,
+        "wind_speed_ms": _anemometer(rng, conditions.wind_ms, ice_load),
+        **_directions(rng, site.weather["wind_direction_deg"].to_numpy()),
+        "air_temp_c": conditions.temp_c + rng.normal(0.4, 0.3) + 0.15 * wander(rng, size, 3),
+        **machine.drive_train(rng, conditions, load, lost, down | ice_stop),
+    }
+    if heated:
+        signals |= {"heating_on": heating.astype(float), "heating_kw": HEATING_KW * heating}
+    scada = pd.DataFrame(
+        {name: values.round(2 if name == "wind_speed_ms" else 1) for name, values in signals.items()}, times
+    )
+    scada["status"] = pd.array(list(STATUS_MEANINGS), dtype="str").take(status)
+    scada["flags"] = np.zeros(size, dtype=np.uint32)
+    truth = pd.DataFrame(
+        {"iced": ice_load > ICED_ABOVE_KGM, "ice_load": ice_load, "loss_kw": machine.RATED_KW * (ice_free - load)},
+        times,
+    )
+    return scada[_recorded(rng, site.logger_down)], truth
+
+
+def _every(days: float, size: int) -> np.ndarray:
+    return np.full(size, 1 / (days * ROWS_PER_DAY))
+
+
+def _conditions(rng: np.random.Generator, site: Surroundings, height: float) -> machine.Conditions:
+    size = len(site.weather)
+    free_wind, direction, temp, pressure = (
+        site.weather[name].to_numpy() for name in ("wind_speed_ms", "wind_direction_deg", "air_temp_c", "pressure_hpa")
+    )
+    wake = 0.1 * np.exp(12 * (np.cos(np.radians(direction - rng.uniform(0, 360))) - 1))
+    wind = free_wind * (1 + 0.06 * height - wake) * np.exp(0.04 * wander(rng, size, 3))
+    temp = temp - 0.3 * height
+    # Shear and turbulence move the power that one hub-height wind speed gives.
+    available = machine.available_load(wind, temp, pressure) * np.exp(
+        rng.normal(0, 0.02) + 0.05 * wander(rng, size, 20)
+    )
+    limit = site.grid_limit.copy()
+    # Derating that the status does not report.
+    for spell in spells(rng, _every(70, size), 5 * ROWS_PER_HOUR):
+        limit[spell] = np.minimum(limit[spell], rng.uniform(0.4, 0.75))
+    return machine.Conditions(wind, temp, available, limit)
+
+
+def _other_events(rng: np.random.Generator, site: Surroundings, conditions: machine.Conditions) -> np.ndarray:
+    """The status that each row would have without ice. Faults are commoner in deep cold."""
+    size = len(conditions.wind_ms)
+    status = np.where(site.grid_limit < 1, CURTAILMENT, RUNNING)
+    status[conditions.wind_ms > machine.CUT_OUT_MS] = STORM
+    status[covered(spells(rng, _every(90, size), 5 * ROWS_PER_HOUR), size)] = MAINTENANCE
+    fault_chance = _every(25, size) * np.where(conditions.temp_c < -12, 3, 1)
+    status[covered(spells(rng, fault_chance, 5 * ROWS_PER_HOUR), size)] = FAULT
+    return status
+
+
+def _anemometer(rng: np.random.Generator, wind_ms: np.ndarray, ice_load: np.ndarray) -> np.ndarray:
+    """It is heated, but in some episodes not enough: it then drags, or freezes at zero or at its last reading."""
+    size = len(wind_ms)
+    reading = np.abs(wind_ms * rng.normal(1, 0.015) + (0.1 + 0.012 * wind_ms) * rng.standard_normal(size))
+    for first, after in zip(*true_runs(ice_load > ICED_ABOVE_KGM), strict=True):
+        if rng.random() < 0.2:
+            reading[first:after] *= 1 - rng.uniform(0.15, 0.55) * np.tanh(ice_load[first:after] / 3)
+    for spell in spells(rng, _every(8, size) * (ice_load > 1) + _every(400, size), 6 * ROWS_PER_HOUR):
+        reading[spell] = reading[spell.start] * rng.integers(2)
+    return reading
+
+
+def _directions(rng: np.random.Generator, unwrapped_deg: np.ndarray) -> dict[str, np.ndarray]:
+    wind = unwrapped_deg + 3 * wander(rng, len(unwrapped_deg), 2)
+    nacelle = lagged(wind, 1.5) + rng.normal(0, 2)
+    return {
+        "wind_direction_deg": wind % 360,
+        "nacelle_direction_deg": nacelle % 360,
+        "yaw_error_deg": (wind - nacelle + 180) % 360 - 180,
+    }
+
+
+def _recorded(rng: np.random.Generator, logger_down: np.ndarray) -> np.ndarray:
+    size = len(logger_down)
+    lost = spells(rng, _every(6, size), 1) + spells(rng, _every(80, size), 8 * ROWS_PER_HOUR)
+    recorded = ~(logger_down | covered(lost, size))
+    # The record spans the whole period, so that it shares its grid with the truth.
+    recorded[[0, -1]] = True
+    return recorded
