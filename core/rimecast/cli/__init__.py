@@ -9,7 +9,8 @@ import typer
 from rimecast import __version__
 from rimecast.cli import data
 from rimecast.cli.options import AsJson, Home, command
-from rimecast.cli.serve import serve
+from rimecast.cli.output import fail
+from rimecast.cli.serve import HOST, PORT, Browser, Host, Port, serve
 from rimecast.cli.session import session
 
 COMMANDS = {
@@ -29,6 +30,9 @@ def _start(
     context: typer.Context,
     home: Home = None,
     as_json: AsJson = False,
+    port: Port = PORT,
+    host: Host = HOST,
+    browser: Browser = True,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
     """Wind-turbine blade icing: labels, losses and a 48-hour forecast. With no command, opens the dashboard."""
@@ -37,7 +41,9 @@ def _start(
         print(f"rimecast {__version__}")
         raise typer.Exit
     if context.invoked_subcommand is None:
-        command(serve)()
+        command(serve)(port=port, host=host, browser=browser)
+    elif (port, host, browser) != (PORT, HOST, True):
+        fail("--port, --host and --no-browser belong to serve. Put them after it, or give no command.")
 
 
 def main() -> None:

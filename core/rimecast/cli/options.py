@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from rimecast.farm import SiteSettings
     from rimecast.readers import ReadOptions
 
-Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files, archives or folders.", show_default=False)]
+Files = Annotated[list[Path], typer.Argument(metavar="FILE", help="Files, archives or folders.", show_default=False)]
 SiteName = Annotated[str, typer.Option("--site", metavar="NAME", help="The site's name.", show_default=False)]
 WeatherFile = Annotated[Path | None, typer.Option("--weather", metavar="FILE", help="Weather for the site.")]
 WeatherKindOption = Annotated[
@@ -41,7 +41,7 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and 
 
 
 def _reading(flag: str, help: str, metavar: str | None = None) -> Any:
-    return typer.Option(flag, help=help, metavar=metavar, rich_help_panel="Reading files", show_default=False)
+    return typer.Option(flag, help=help, metavar=metavar, show_default=False)
 
 
 @dataclass(frozen=True)

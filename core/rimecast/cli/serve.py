@@ -18,13 +18,14 @@ from rimecast.cli.session import open_workspace
 from rimecast.errors import InputError, RimecastError
 
 UPLOAD_LIMIT_MB = 2048
+PORT, HOST = 8501, "127.0.0.1"
+
+Port = Annotated[int, typer.Option(min=1, max=65535, metavar="N", help="The dashboard's port.")]
+Host = Annotated[str, typer.Option(metavar="H", help="A loopback address for the dashboard.")]
+Browser = Annotated[bool, typer.Option("--browser/--no-browser", help="Open the dashboard in a browser.")]
 
 
-def serve(
-    port: Annotated[int, typer.Option(min=1, max=65535, metavar="N", help="The port to listen on.")] = 8501,
-    host: Annotated[str, typer.Option(metavar="H", help="A loopback address to listen on.")] = "127.0.0.1",
-    browser: Annotated[bool, typer.Option("--browser/--no-browser", help="Open the dashboard in a browser.")] = True,
-) -> None:
+def serve(port: Port = PORT, host: Host = HOST, browser: Browser = True) -> None:
     """Run the dashboard and its worker until Ctrl-C."""
     host = loopback(host)
     require_free(host, port)

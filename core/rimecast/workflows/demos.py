@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from rimecast.errors import NotEnoughDataError, RimecastError
-from rimecast.farm import Farm, SiteSettings, Weather
+from rimecast.farm import Farm, SiteSettings
 from rimecast.progress import Progress, part, silent
 from rimecast.readers import ReadOptions, read
 from rimecast.store.records import SiteInfo
@@ -32,10 +32,7 @@ def _la_haute_borne() -> tuple[Farm, str]:
         about = json.loads((folder / "la-haute-borne.json").read_text(encoding="utf-8"))
     except OSError:
         raise RimecastError(f"The demo data is missing from {folder}.", "Install Rimecast again.") from None
-    farm = read([folder / "la-haute-borne.parquet"], ReadOptions()).as_farm(SiteSettings.parse(about["site"]))
-    weather = folder / "la-haute-borne-weather.parquet"
-    if weather.exists():
-        farm = replace(farm, weather=Weather(observed=read([weather], ReadOptions()).as_weather()))
+    farm = read([folder / "la-haute-borne.parquet"], ReadOptions()).as_farm(SiteSettings.parse(about["settings"]))
     return farm, about["credit"]
 
 
@@ -44,8 +41,6 @@ DEMOS: dict[str, Callable[[], tuple[Farm, str]]] = {SIMULATED: _simulated_farm, 
 
 def prepare_demo(workspace: Workspace, site: str, progress: Progress = silent) -> dict[str, Any]:
     """Store the demo's data unless an interrupted attempt already has, and train the default model."""
-    from rimecast.workflows.training import train
-
     workspace.require_analyst()
     stored = _stored(workspace, site)
     if stored is None:
@@ -60,6 +55,8 @@ def prepare_demo(workspace: Workspace, site: str, progress: Progress = silent) -
         workspace.store.demos.put(site, {"site_id": stored.id, "done": False})
     result: dict[str, Any] = {"site": stored.name}
     if not workspace.store.runs.list(stored.id):
+        from rimecast.workflows.training import train
+
         try:
             result |= train(workspace, stored.name, progress=part(progress, 0.15, 1))
         except NotEnoughDataError as error:

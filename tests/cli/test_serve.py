@@ -1,0 +1,49 @@
+import json
+import signal
+import socket
+import subprocess
+import sys
+from urllib.request import ProxyHandler, build_opener
+
+import psutil
+import pytest
+from typer.testing import CliRunner
+
+from rimecast.cli import app
+from rimecast.cli.serve import loopback
+from rimecast.errors import InputError
+from tests.waiting import has_ended, wait_for
+
+
+@pytest.mark.parametrize("host", ["0.0.0.0", "::", "", "farm.example"])
+def test_only_loopback_is_accepted(host):
+    with pytest.raises(InputError, match="only on this computer"):
+        loopback(host)
+
+
+def test_a_busy_port_is_named(home):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        result = CliRunner().invoke(app, ["serve", "--port", str(port), "--no-browser"])
+    assert result.exit_code == 2
+    assert f"Port {port}" in result.stderr
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="these signals cannot be sent on Windows")
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_serve_answers_and_leaves_no_process_behind(home, tmp_path, name):
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    command = [sys.executable, "-m", "rimecast", "serve", "--port", str(port), "--no-browser", "--json"]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE) as server:
+        try:
+            url = json.loads(server.stdout.readline())["url"]
+            with build_opener(ProxyHandler({})).open(f"{url}/_stcore/health", timeout=60) as response:
+                assert response.status == 200
+            (dashboard,) = psutil.Process(server.pid).children()
+            assert {link.laddr.ip for link in dashboard.net_connections()} == {"127.0.0.1"}
+            server.send_signal(getattr(signal, name))
+            assert server.wait(30) == (-9 if name == "SIGKILL" else 0)
+        finally:
+            server.kill()
+    wait_for(lambda: has_ended(dashboard.pid), 20)

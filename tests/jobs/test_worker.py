@@ -1,0 +1,99 @@
+import pkgutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
+from pathlib import Path
+
+import pytest
+
+from rimecast.jobs import Worker, cancel, get_job, list_jobs, run_pending, submit
+from rimecast.jobs.kinds import KINDS, Kind
+from rimecast.readers import ReadOptions
+from tests.small_files import write_scada
+from tests.waiting import has_ended, wait_for
+
+
+@pytest.fixture
+def workloads(monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[2]))
+    for name in ("learn", "ask", "stumble", "die", "hang"):
+        monkeypatch.setitem(KINDS, name, Kind(name, f"tests.jobs.workloads:{name}"))
+
+
+def test_every_kind_names_a_workflow():
+    assert all(callable(pkgutil.resolve_name(kind.target)) for kind in KINDS.values())
+
+
+def test_each_way_a_job_ends(workspace, workloads):
+    ids = [submit(workspace, "learn", "A", epochs=50), *(submit(workspace, kind) for kind in ("ask", "stumble", "die"))]
+    run_pending(workspace)
+    learnt, asked, stumbled, died = (get_job(workspace, job) for job in ids)
+    assert (learnt.state, learnt.share, learnt.result["site"]) == ("done", 1, "A")
+    assert (len(learnt.points), learnt.points[-1]) == (50, {"epoch": 49, "loss": 0.02})
+    assert (asked.cause, asked.option, asked.choices) == ("Which unit?", "units.air_temp_c", ("C", "F"))
+    assert "ZeroDivisionError" in stumbled.cause
+    assert "exit code 9" in died.cause
+    assert {asked.state, stumbled.state, died.state} == {"failed"}
+
+
+def test_an_import_runs_as_a_job(workspace, tmp_path):
+    paths = [write_scada(tmp_path / "a.csv")]
+    job = submit(workspace, "import", "A", paths=paths, options=ReadOptions(), kind="scada", rated_kw=2000)
+    run_pending(workspace)
+    assert get_job(workspace, job).result["added"] == 12
+    assert workspace.store.sites.find("A").settings.rated_kw == 2000
+
+
+def test_cancel_stops_a_job_that_reports_nothing(workspace, workloads):
+    job, waiting = submit(workspace, "hang"), submit(workspace, "hang")
+    with Worker(workspace, slots=1) as worker:
+        worker.tick()
+        pid = wait_for(lambda: get_job(workspace, job).points)[0]["pid"]
+        assert get_job(workspace, waiting).state == "queued"
+        cancel(workspace, waiting)
+        cancel(workspace, job)
+        worker.tick()
+        assert has_ended(pid)
+    assert [found.state for found in list_jobs(workspace)] == ["cancelled", "cancelled"]
+
+
+def test_a_killed_worker_takes_its_job_with_it(workspace, workloads):
+    job = submit(workspace, "hang")
+    script = """
+from rimecast.jobs import kinds, run_pending
+from rimecast.workflows.workspace import Workspace
+kinds.KINDS["hang"] = kinds.Kind("Hang", "tests.jobs.workloads:hang")
+run_pending(Workspace.open())
+"""
+    with subprocess.Popen([sys.executable, "-c", script]) as worker:
+        try:
+            pid = wait_for(lambda: get_job(workspace, job).points)[0]["pid"]
+            assert get_job(workspace, job).state == "running"
+        finally:
+            worker.kill()
+    wait_for(lambda: has_ended(pid), 20)
+    assert get_job(workspace, job).state == "failed"
+
+
+def test_a_worker_on_another_machine_is_judged_by_its_heartbeat(workspace, monkeypatch):
+    job = submit(workspace, "train", "A")
+    workspace.store.jobs.claim("token 1 1 another machine")
+    assert get_job(workspace, job).state == "running"
+    monkeypatch.setattr("rimecast.jobs.queue.SILENCE_LIMIT", timedelta(0))
+    assert get_job(workspace, job).state == "failed"
+
+
+def test_no_job_is_claimed_twice(workspace):
+    ids = [submit(workspace, "train", "A") for _ in range(20)]
+    with ThreadPoolExecutor(4) as pool:
+        claimed = pool.map(lambda name: list(iter(lambda: workspace.store.jobs.claim(name), None)), "abcd")
+    assert sorted(job for jobs in claimed for job in jobs) == ids
+
+
+def test_imports_into_one_site_keep_their_order(workspace):
+    first, second, elsewhere = (submit(workspace, "import", site) for site in "AAB")
+    jobs = workspace.store.jobs
+    assert [jobs.claim("w") for _ in range(3)] == [first, elsewhere, None]
+    jobs.finish(first, None)
+    assert jobs.claim("w") == second
