@@ -1,0 +1,1 @@
+"""Splits in time, backtests and scores."""

@@ -1,0 +1,151 @@
+"""`backtest`, `train`, `forecast` and `models`."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from rimecast.cli.options import FileOptions, Files, LabelsFile, SiteName, WeatherFile, WeatherKindOption, pairs
+from rimecast.cli.output import notes, progress_bar, show, table
+from rimecast.cli.session import open_workspace
+from rimecast.errors import InputError
+
+ModelName = Annotated[str | None, typer.Option("--model", metavar="NAME", help="See `rimecast models`.")]
+Preset = Annotated[str | None, typer.Option(metavar="NAME", help="A named set of the model's settings.")]
+ModelSettings = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="A model setting.")]
+Signals = Annotated[list[str] | None, typer.Option("--signal", metavar="NAME", help="An input. Default: all.")]
+LabelMethod = Annotated[str | None, typer.Option(metavar="METHOD", help="How to label the data.")]
+TestFrom = Annotated[str | None, typer.Option(metavar="TIME", help="ISO, in UTC. Default: the last fifth.")]
+TestUntil = Annotated[str | None, typer.Option(metavar="TIME", help="ISO, in UTC. Default: the end.")]
+
+
+def backtest(
+    files: Files,
+    reading: FileOptions,
+    model: ModelName = None,
+    preset: Preset = None,
+    settings: ModelSettings = None,
+    signals: Signals = None,
+    weather: WeatherFile = None,
+    weather_kind: WeatherKindOption = "forecast",
+    labels: LabelsFile = None,
+    label_method: LabelMethod = None,
+    test_from: TestFrom = None,
+    test_until: TestUntil = None,
+    out: Annotated[Path | None, typer.Option(metavar="CSV", help="Write every prediction here.")] = None,
+) -> None:
+    """Train on the past, predict the test period, and score beside the baselines."""
+    from rimecast.evaluation.backtest import backtest as run_backtest
+    from rimecast.evaluation.experiment import Experiment
+    from rimecast.workflows.backtesting import findings, write_predictions
+    from rimecast.workflows.files import farm_from_files
+
+    method = label_method or ("imported" if labels else None)
+    experiment = Experiment.parse(_choices(model, preset, settings, signals, method, test_from, test_until))
+    experiment.new_model()  # A bad name or setting should fail before a long read.
+    if out is not None and not out.parent.is_dir():
+        raise InputError(f"The folder of {out} does not exist.", "Create it, or write elsewhere.")
+    with progress_bar() as progress:
+        farm, read_notes = farm_from_files(
+            files, reading.options, reading.site, weather, weather_kind, labels, progress
+        )
+        result = run_backtest(farm, experiment, progress)
+    if out is not None:
+        write_predictions(out, result.predictions, result.truth)
+    report = {"model": experiment.model, **findings(result)}
+    _show_scores(report | {"notes": read_notes + report["notes"]})
+
+
+def train(
+    site: SiteName,
+    model: ModelName = None,
+    preset: Preset = None,
+    settings: ModelSettings = None,
+    signals: Signals = None,
+    label_method: LabelMethod = None,
+    test_from: TestFrom = None,
+    test_until: TestUntil = None,
+) -> None:
+    """Backtest a model on a stored site, and keep it for forecasts."""
+    from rimecast.workflows.training import train as train_site
+
+    choices = _choices(model, preset, settings, signals, label_method, test_from, test_until)
+    with open_workspace() as workspace, progress_bar() as progress:
+        report = train_site(workspace, site, progress, **choices)
+    _show_scores(report, f"Stored as run {report['run']}.")
+
+
+def forecast(
+    site: SiteName,
+    run: Annotated[int | None, typer.Option(metavar="N", help="Default: the run in service.")] = None,
+    as_of: Annotated[str | None, typer.Option(metavar="TIME", help="Replay a past moment (ISO, in UTC).")] = None,
+) -> None:
+    """Forecast the 48 hours after a stored site's newest data."""
+    from rimecast.workflows.forecasting import forecast_report, issue_forecast
+
+    with open_workspace() as workspace, progress_bar() as progress:
+        report = forecast_report(workspace, site, issue_forecast(workspace, site, progress, run, as_of))
+    notes(report["notes"])
+    keys = "id", "state", "peak_probability", "onset", "end", "loss_mwh", "loss_low_mwh", "loss_high_mwh"
+    rows = [[entry.get(key, "Whole farm") for key in keys] for entry in (*report["turbines"], report["farm"])]
+    headers = ["Turbine", "Now", "Peak", "Likely from (UTC)", "Until (UTC)", "Loss (MWh)", "Low", "High"]
+    show(report, f"Issued {report['issued_at']:%Y-%m-%d %H:%M} UTC by run {report['run']}.", table(headers, rows))
+
+
+def models() -> None:
+    """List the models."""
+    from rimecast.models.registry import MODELS
+
+    listed = [
+        {
+            "name": model.name,
+            "task": model.task,
+            "summary": model.summary,
+            "settings": model.settings_class().model_dump(mode="json"),
+            "presets": list(model.presets),
+        }
+        for model in MODELS.values()
+    ]
+    show({"models": listed}, table(["Name", "Task", ""], [(m["name"], m["task"], m["summary"]) for m in listed]))
+
+
+def _choices(
+    model: str | None,
+    preset: str | None,
+    settings: list[str] | None,
+    signals: list[str] | None,
+    label_method: str | None,
+    test_from: str | None,
+    test_until: str | None,
+) -> dict[str, Any]:
+    """The fields of an experiment that were given."""
+    from rimecast.evaluation.experiment import utc
+    from rimecast.models.registry import DEFAULT_MODEL, preset_settings
+
+    model = model or DEFAULT_MODEL
+    own = {name: _value(text) for name, text in pairs("--set", settings).items()}
+    given = {
+        "model": model,
+        "settings": (preset_settings(model, preset) if preset else {}) | own,
+        "signals": signals,
+        "labels": label_method and {"method": label_method},
+        "test_from": test_from and utc(test_from),
+        "test_until": test_until and utc(test_until),
+    }
+    return {name: value for name, value in given.items() if value}
+
+
+def _value(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except ValueError:
+        return text
+
+
+def _show_scores(report: dict[str, Any], closing: str = "") -> None:
+    notes([*report["notes"], *report["warnings"]])
+    scores = {report["model"]: report["metrics"], **report["baselines"]}
+    period = " to ".join(report["split"][edge][:16].replace("T", " ") for edge in ("test_from", "test_until"))
+    rows = [(name, *(row[metric] for metric in report["metrics"])) for name, row in scores.items()]
+    show(report, f"Tested on {period} UTC.", table(["", *report["metrics"]], rows), closing)

@@ -1,0 +1,61 @@
+"""Everything needed to repeat a training run, and the split in time that it implies."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import pandas as pd
+
+from rimecast.errors import InputError
+from rimecast.farm import Farm
+from rimecast.labels import LabelRecipe
+from rimecast.models.contract import Model
+from rimecast.models.registry import DEFAULT_MODEL, new_model
+from rimecast.settings import Settings, setting
+
+TEST_SHARE = 0.2
+
+
+@dataclass(frozen=True)
+class Split:
+    start: pd.Timestamp
+    train_until: pd.Timestamp
+    test_from: pd.Timestamp
+    test_until: pd.Timestamp
+
+
+class Experiment(Settings):
+    model: str = setting(DEFAULT_MODEL, "Model", "Its name in the registry.")
+    settings: dict[str, Any] = setting({}, "Model settings", "Those that differ from the model's defaults.")
+    signals: tuple[str, ...] = setting((), "Signals", "The inputs; none means all on offer.")
+    labels: LabelRecipe = setting(LabelRecipe(), "Labels", "What counts as ice.")
+    test_from: datetime | None = setting(None, "Test from", "By default, the last fifth of the data is the test.")
+    test_until: datetime | None = setting(None, "Test until", "By default, the end of the data.")
+    gap_hours: float = setting(48, "Gap (h)", "Left out before the test, so that no episode is in both.", ge=0)
+
+    def new_model(self) -> Model:
+        return new_model(self.model, self.settings, self.signals)
+
+    def split(self, farm: Farm) -> Split:
+        until = farm.end if self.test_until is None else min(utc(self.test_until), farm.end)
+        test_from = (until - TEST_SHARE * (until - farm.start)) if self.test_from is None else utc(self.test_from)
+        test_from = test_from.ceil("h")
+        if not farm.start < test_from < until:
+            raise InputError(
+                f"The test period from {test_from:%Y-%m-%d %H:%M} leaves nothing to "
+                f"{'train' if test_from <= farm.start else 'test'} on: the data in use runs from "
+                f"{farm.start:%Y-%m-%d %H:%M} to {until:%Y-%m-%d %H:%M} UTC.",
+                "Choose a test period that starts inside it.",
+            )
+        # A short file cannot spare two days.
+        gap = min(pd.Timedelta(hours=self.gap_hours), ((test_from - farm.start) / 20).floor(farm.step))
+        return Split(farm.start, test_from - gap, test_from, until)
+
+
+def utc(moment: datetime | str) -> pd.Timestamp:
+    """A time with no zone counts as UTC."""
+    try:
+        stamp = pd.Timestamp(datetime.fromisoformat(moment) if isinstance(moment, str) else moment).as_unit("ns")
+    except ValueError:
+        raise InputError(f"“{moment}” is not a time.", "Write it as 2024-01-31 or 2024-01-31T06:00.") from None
+    return stamp.tz_localize("UTC") if stamp.tzinfo is None else stamp.tz_convert("UTC")

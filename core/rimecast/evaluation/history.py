@@ -1,0 +1,56 @@
+"""A farm as it looked at any past moment. Every fit and forecast goes through here, which keeps them causal."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from statistics import median
+
+import pandas as pd
+
+from rimecast.farm import Farm
+from rimecast.features.evidence import Evidence, TrainingSet
+from rimecast.labels import LabelRecipe, fit_labeller, label_farm
+from rimecast.models.contract import Model
+from rimecast.progress import Progress, part, silent
+from rimecast.quality import prepare
+
+
+class History:
+    def __init__(self, farm: Farm, recipe: LabelRecipe, first_fit: pd.Timestamp, until: pd.Timestamp) -> None:
+        """Covers the moments from `first_fit` to `until`. Estimated rated powers are fixed at `first_fit`."""
+        self._recipe = recipe
+        self._first_fit = first_fit
+        self._first = prepare(farm.until(first_fit))
+        self.farm = _with_rated_power(farm.until(until), dict(self._first.rated_kw))
+        self._causal = prepare(self.farm, causal=True)
+
+    def training_set(self, moment: pd.Timestamp) -> TrainingSet:
+        hindsight = self._first if moment == self._first_fit else prepare(self.farm.until(moment))
+        labeller = fit_labeller(hindsight, self._recipe)
+        evidence = Evidence(self._causal, label_farm(labeller, self._causal))
+        return TrainingSet(evidence, hindsight, label_farm(labeller, hindsight))
+
+    def walk(
+        self, model: Model, issued_at: pd.DatetimeIndex, progress: Progress = silent
+    ) -> Iterator[tuple[TrainingSet, pd.DatetimeIndex]]:
+        """Fit the model, and refit it on its schedule. After each fit, yield the issue times that it serves."""
+        blocks = [issued_at]
+        if model.refit_every is not None:
+            number = (issued_at - issued_at[0]) // model.refit_every
+            blocks = [issued_at[number == block] for block in number.unique()]
+        for done, block in enumerate(blocks):
+            training = self.training_set(block[0] if done else self._first_fit)
+            if done:
+                progress(0.4 + 0.6 * done / len(blocks), f"Refitting as of {block[0]:%d %b %Y}")
+                model.fit(training)
+            else:
+                model.fit(training, part(progress, 0, 0.4 if len(blocks) > 1 else 1))
+            yield training, block
+
+
+def _with_rated_power(farm: Farm, known: dict[str, float]) -> Farm:
+    """Turbines that start later are taken to be like the rest, unless the settings say otherwise."""
+    if farm.unitless:
+        return farm
+    typical = farm.site.rated_kw or median(known.values())
+    rated = {name: known.get(name, typical) for name in farm.turbines} | farm.site.rated_kw_by_turbine
+    return replace(farm, site=farm.site.model_copy(update={"rated_kw_by_turbine": rated}))

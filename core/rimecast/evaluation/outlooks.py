@@ -1,0 +1,83 @@
+"""Forecasts in the operator's terms: by the hour, with energy, and with the weather that they saw."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from rimecast.evaluation.predictions import Predictions
+from rimecast.features.evidence import HORIZON_HOURS, HOUR, Evidence, TrainingSet
+from rimecast.features.weather_ahead import weather_features
+from rimecast.features.weather_path import weather_path
+from rimecast.models.forecast.energy import Energy, EnergyModel
+
+
+@dataclass(frozen=True)
+class Outlooks:
+    """A series of forecasts. Every array starts with the issue axis.
+
+    - `probability`, `ice_free_kw`, `loss_kw`: [issue, turbine, lead hour]
+    - `loss_range_mwh`: [issue, turbine and then the whole farm, (low, high)]
+    - `iced_now`, `data_age_hours`: [issue, turbine]
+    - `weather`: [issue, lead hour, feature of `WEATHER_FEATURES`]
+    """
+
+    turbines: tuple[str, ...]
+    issued_at: pd.DatetimeIndex
+    probability: np.ndarray
+    ice_free_kw: np.ndarray
+    loss_kw: np.ndarray
+    loss_range_mwh: np.ndarray
+    iced_now: np.ndarray
+    data_age_hours: np.ndarray
+    weather: np.ndarray
+
+    @classmethod
+    def of(cls, predictions: Predictions, training: TrainingSet) -> Self:
+        """`training` is the past as of the first issue time, or earlier."""
+        evidence, issued_at = training.evidence, predictions.issued_at
+        probability = predictions.hourly().probability
+        path = weather_path(evidence.farm, issued_at)
+        model = EnergyModel.fit(training)
+        if model is None:
+            unknown = np.full(probability.shape, np.nan, np.float32)
+            energy = Energy(unknown, unknown, np.full((len(probability) + 1, len(issued_at), 2), np.nan, np.float32))
+        else:
+            energy = model.predict(evidence, issued_at, path, probability)
+        by_turbine = (
+            probability,
+            energy.ice_free_kw,
+            energy.loss_kw,
+            energy.loss_range_mwh,
+            evidence.at(evidence.state, issued_at),
+            _data_age_hours(evidence, issued_at),
+        )
+        arrays = [values.swapaxes(0, 1).astype(np.float32) for values in by_turbine]
+        return cls(predictions.turbines, issued_at, *arrays, weather_features(path))  # type: ignore[call-arg]
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        arrays = {
+            field.name: np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)[2:]
+        }
+        return cls(parts[0].turbines, parts[0].issued_at.append([part.issued_at for part in parts[1:]]), **arrays)
+
+
+def covers_horizon(leads: pd.TimedeltaIndex) -> bool:
+    return len(leads) >= HORIZON_HOURS
+
+
+def _data_age_hours(evidence: Evidence, issued_at: pd.DatetimeIndex) -> np.ndarray:
+    """[turbine, issue]: how long before the issue time each turbine last reported; infinite if it never had."""
+    ages = []
+    for name in evidence.turbines:
+        stored = evidence.farm.source.turbines[name]
+        values = stored["power_kw"] if "power_kw" in stored else stored["flags"]
+        ends = stored.index[values.notna()] + evidence.farm.step
+        last = ends.searchsorted(issued_at, side="right") - 1
+        age = np.full(len(issued_at), np.inf)
+        age[last >= 0] = (issued_at[last >= 0] - ends[last[last >= 0]]) / HOUR
+        ages.append(age)
+    return np.array(ages)

@@ -1,0 +1,111 @@
+"""Scores from counts, so that any lead and threshold can be scored again at once without the predictions."""
+
+from dataclasses import dataclass
+from math import sqrt
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from rimecast.evaluation.predictions import Predictions, Truth
+
+BINS = 101
+EVERY_LEAD = slice(None)
+
+
+@dataclass(frozen=True)
+class Confusion:
+    """An undefined score is 0, as in scikit-learn."""
+
+    hits: int
+    misses: int
+    false_alarms: int
+    correct_clears: int
+
+    @property
+    def total(self) -> int:
+        return self.hits + self.misses + self.false_alarms + self.correct_clears
+
+    def scores(self) -> dict[str, float]:
+        hits, misses, false_alarms, clears = self.hits, self.misses, self.false_alarms, self.correct_clears
+        margins = (hits + false_alarms) * (hits + misses) * (clears + false_alarms) * (clears + misses)
+        return {
+            "accuracy": _ratio(hits + clears, self.total),
+            "precision": _ratio(hits, hits + false_alarms),
+            "recall": _ratio(hits, hits + misses),
+            "f1": _ratio(2 * hits, 2 * hits + misses + false_alarms),
+            "mcc": _ratio(hits * clears - false_alarms * misses, sqrt(margins)),
+        }
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Predictions by lead and whole percent: bin n holds probabilities above (n - 1) % and up to n %.
+
+    `counts` is [lead, bin, label], `probability_sum` [lead, bin] and `squared_error` [lead].
+    """
+
+    lead_hours: np.ndarray
+    counts: np.ndarray
+    probability_sum: np.ndarray
+    squared_error: np.ndarray
+
+    @classmethod
+    def of(cls, predictions: Predictions, truth: Truth) -> Self:
+        """Intervals whose label is unknown are left out."""
+        leads = len(predictions.leads)
+        counts, sums, errors = np.zeros(leads * BINS * 2, np.int64), np.zeros(leads * BINS), np.zeros(leads)
+        rows = truth.rows(predictions.issued_at, predictions.leads)
+        for turbine, probability in enumerate(predictions.probability):
+            labels = truth.at(turbine, rows)
+            known = ~np.isnan(labels)
+            lead, said, label = np.nonzero(known)[1], probability[known], labels[known]
+            cell = lead * BINS + percent_bin(said)
+            counts += np.bincount(cell * 2 + label.astype(int), minlength=len(counts))
+            sums += np.bincount(cell, said, len(sums))
+            errors += np.bincount(lead, (said - label) ** 2, leads)
+        hours = (predictions.leads / pd.Timedelta(hours=1)).to_numpy()
+        return cls(hours, counts.reshape(leads, BINS, 2), sums.reshape(leads, BINS), errors)
+
+    def confusion(self, leads: slice | np.ndarray = EVERY_LEAD, threshold: float = 0.5) -> Confusion:
+        """Ice is called where the probability is above the threshold."""
+        counts, first_alarm = self.counts[leads].sum(axis=0), round(threshold * 100) + 1
+        (correct_clears, misses), (false_alarms, hits) = counts[:first_alarm].sum(0), counts[first_alarm:].sum(0)
+        return Confusion(int(hits), int(misses), int(false_alarms), int(correct_clears))
+
+    def scores(self, leads: slice | np.ndarray = EVERY_LEAD, threshold: float = 0.5) -> dict[str, float]:
+        confusion = self.confusion(leads, threshold)
+        return {**confusion.scores(), "brier": _ratio(self.squared_error[leads].sum(), confusion.total)}
+
+    def by_lead(self, threshold: float = 0.5) -> pd.DataFrame:
+        scores = [self.scores(slice(lead, lead + 1), threshold) for lead in range(len(self.lead_hours))]
+        return pd.DataFrame(scores, index=pd.Index(self.lead_hours, name="lead_hours"))
+
+    def by_band(self, threshold: float = 0.5, hours: int = 12) -> pd.DataFrame:
+        """Indexed by the hour at which each band starts."""
+        band = (self.lead_hours // hours * hours).astype(int)
+        return pd.DataFrame({start: self.scores(band == start, threshold) for start in np.unique(band)}).T
+
+    def by_threshold(self, leads: slice | np.ndarray = EVERY_LEAD) -> pd.DataFrame:
+        """Scores at each whole percent at which any alarm is raised."""
+        confusions = {percent / 100: self.confusion(leads, percent / 100) for percent in range(1, 100)}
+        scores = {threshold: one.scores() for threshold, one in confusions.items() if one.hits + one.false_alarms}
+        return pd.DataFrame.from_dict(scores, orient="index", columns=["precision", "recall", "f1"])
+
+    def reliability(self, leads: slice | np.ndarray = EVERY_LEAD) -> pd.DataFrame:
+        """For each tenth of the probability scale in use: the mean said, the share iced, and the count."""
+        counts = self.counts[leads].sum(axis=0)
+        table = pd.DataFrame(
+            {"said": self.probability_sum[leads].sum(axis=0), "iced": counts[:, 1], "count": counts.sum(axis=1)}
+        )
+        tenths = table.groupby(np.maximum(np.arange(BINS) - 1, 0) // 10).sum().query("count > 0")
+        return tenths.assign(said=tenths["said"] / tenths["count"], iced=tenths["iced"] / tenths["count"])
+
+
+def percent_bin(probability: np.ndarray) -> np.ndarray:
+    # The margin keeps a float32 0.3 out of the bin above.
+    return np.ceil(probability * 100.0 - 1e-4).astype(int).clip(0, BINS - 1)
+
+
+def _ratio(top: float, bottom: float) -> float:
+    return float(top / bottom) if bottom else 0.0

@@ -1,0 +1,45 @@
+"""Forecasts outside a backtest: from the newest data, or as they would have been at a past moment."""
+
+import pandas as pd
+
+from rimecast.evaluation.coarsening import at_forecast_step
+from rimecast.evaluation.experiment import Experiment
+from rimecast.evaluation.history import History
+from rimecast.evaluation.outlooks import Outlooks
+from rimecast.evaluation.predictions import Predictions
+from rimecast.farm import Farm
+from rimecast.features.evidence import TrainingSet
+from rimecast.models.contract import Model
+from rimecast.progress import Progress, silent
+
+_REPLAY_BEFORE, _REPLAY_AFTER = pd.Timedelta(days=2), pd.Timedelta(days=5)
+
+
+def forecast_from(
+    farm: Farm, experiment: Experiment, model: Model, fitted_until: pd.Timestamp
+) -> tuple[Outlooks, pd.Timestamp]:
+    """The forecast issued where the data ends, and until when the model is fitted; it is refitted first if due."""
+    farm = at_forecast_step(farm)
+    training = History(farm, experiment.labels, farm.end, farm.end).training_set(farm.end)
+    if model.refit_every is not None and farm.end - fitted_until >= model.refit_every:
+        model.fit(training)
+        fitted_until = farm.end
+    return _issue(model, training, pd.DatetimeIndex([farm.end])), fitted_until
+
+
+def replay(farm: Farm, experiment: Experiment, moment: pd.Timestamp, progress: Progress = silent) -> Outlooks:
+    """A week of hourly forecasts around a past moment, by the same recipe fitted only on what came before them."""
+    farm = at_forecast_step(farm)
+    moment = moment.floor("h")
+    first = moment - _REPLAY_BEFORE if moment - farm.start > 10 * _REPLAY_BEFORE else moment
+    issued_at = pd.date_range(first, min(moment + _REPLAY_AFTER, farm.end), freq="h")
+    model, history = experiment.new_model(), History(farm, experiment.labels, first, issued_at[-1])
+    return Outlooks.joined([_issue(model, *block) for block in history.walk(model, issued_at, progress)])
+
+
+def _issue(model: Model, training: TrainingSet, issued_at: pd.DatetimeIndex) -> Outlooks:
+    evidence = training.evidence
+    probability = model.predict(evidence, issued_at)
+    return Outlooks.of(
+        Predictions(evidence.turbines, issued_at, model.leads(evidence.farm.step), probability), training
+    )

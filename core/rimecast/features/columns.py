@@ -1,0 +1,54 @@
+"""The signals on offer to models."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from rimecast.errors import NotEnoughDataError
+from rimecast.farm import CleanFarm
+from rimecast.signals import WEATHER_PREFIX, label_of
+
+# These report ice, or the response to it, so a model given them would only repeat the turbine's own verdict.
+_VERDICTS = {"flags", "ice_detected", "heating_on", "heating_kw"}
+
+
+def offered_signals(farm: CleanFarm) -> list[str]:
+    """Every numeric column that varies, in the order first seen."""
+    offered: dict[str, None] = {}
+    for table in farm.turbines.values():
+        for name in table.columns:
+            if name not in offered and name not in _VERDICTS and _varies(table[name]) and not _stand_in(table, name):
+                offered[name] = None
+    return list(offered)
+
+
+def chosen_signals(farm: CleanFarm, chosen: Sequence[str]) -> list[str]:
+    """The user's choice, checked, or everything on offer when there is none."""
+    offered = offered_signals(farm)
+    for name in chosen:
+        if name not in offered:
+            present = any(name in table and table[name].notna().any() for table in farm.turbines.values())
+            raise NotEnoughDataError(
+                f"The signal “{label_of(name, with_unit=False)}” is {'constant' if present else 'missing'} "
+                "in the training period.",
+                "Leave it out of the chosen signals.",
+            )
+    if not offered:
+        raise NotEnoughDataError("No signal varies in the training period.", "Import more data.")
+    return list(chosen) or offered
+
+
+def signal_values(table: pd.DataFrame, names: Sequence[str]) -> np.ndarray:
+    """[row, signal], NaN where this turbine lacks one."""
+    return table.reindex(columns=list(names)).to_numpy(np.float32)
+
+
+def _varies(column: pd.Series) -> bool:
+    return pd.api.types.is_float_dtype(column) and bool(column.max() > column.min())
+
+
+def _stand_in(table: pd.DataFrame, name: str) -> bool:
+    """Whether this weather column also fills the turbine's own, and so would be offered twice."""
+    own = name.removeprefix(WEATHER_PREFIX)
+    return own != name and own in table and table[own].equals(table[name])

@@ -1,0 +1,96 @@
+"""What a model may look at: data and labels as they were known when each interval ended."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from rimecast.farm import CleanFarm
+from rimecast.labels.contract import Labels
+
+HOUR = pd.Timedelta(hours=1)
+HORIZON_HOURS = 48
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A causal farm with its causal labels, so a row can be shown to any forecast issued after it ended."""
+
+    farm: CleanFarm
+    labels: Labels
+
+    def __post_init__(self) -> None:
+        if not self.farm.causal:
+            raise ValueError("evidence must be prepared causally")
+
+    @property
+    def turbines(self) -> tuple[str, ...]:
+        return tuple(self.farm.turbines)
+
+    def last_rows(self, issued_at: pd.DatetimeIndex) -> np.ndarray:
+        """For each time, the position of the last interval that had ended; -1 before the first."""
+        return self.farm.times.searchsorted(issued_at - self.farm.step, side="right") - 1
+
+    def at(self, values: np.ndarray, issued_at: pd.DatetimeIndex, before_start: float = 0.0) -> np.ndarray:
+        """From values whose last axis is the grid, those last known at each time."""
+        rows = self.last_rows(issued_at)
+        return np.where(rows >= 0, values[..., np.maximum(rows, 0)], before_start)
+
+    @cached_property
+    def state(self) -> np.ndarray:
+        """[turbine, row]: the last label that was not unknown, and clear before the first."""
+        return np.stack([self.labels[name]["iced"].ffill().fillna(0).to_numpy(np.float32) for name in self.turbines])
+
+
+@dataclass(frozen=True)
+class TrainingSet:
+    """The past, twice: as it was known at the time (the inputs) and as it looks at its end (the targets).
+
+    `evidence` may run on beyond the training period; `hindsight` and `labels` never do.
+    """
+
+    evidence: Evidence
+    hindsight: CleanFarm
+    labels: Labels
+
+    @property
+    def turbines(self) -> tuple[str, ...]:
+        return tuple(self.hindsight.turbines)
+
+    @property
+    def end(self) -> pd.Timestamp:
+        return self.hindsight.times[-1] + self.hindsight.step
+
+    @cached_property
+    def iced(self) -> np.ndarray:
+        """[turbine, row]: 1, 0 or NaN."""
+        return np.stack([self.labels[name]["iced"].to_numpy(np.float32) for name in self.turbines])
+
+    @cached_property
+    def hours(self) -> pd.DatetimeIndex:
+        """The start of every whole hour in the training period."""
+        return pd.date_range(self.hindsight.times[0].ceil("h"), self.end.floor("h"), freq="h", inclusive="left")
+
+    def hourly(self, values: np.ndarray) -> np.ndarray:
+        """[turbine, row] to [turbine, hour]: the mean of the known values, NaN without any."""
+        table = pd.DataFrame(values.T, index=self.hindsight.times)
+        return table.resample("h").mean().reindex(self.hours).to_numpy(np.float32).T
+
+    @cached_property
+    def iced_ahead(self) -> np.ndarray:
+        """[turbine, issue hour, lead hour]: the iced share of that hour, NaN if unknown or after the end."""
+        return ahead(self.hourly(self.iced), HORIZON_HOURS)
+
+
+def ahead(values: np.ndarray, count: int) -> np.ndarray:
+    """A view that adds a last axis with each value and the `count - 1` after it, NaN beyond the end."""
+    padding = np.full((*values.shape[:-1], count), np.nan, values.dtype)
+    padded = np.concatenate([values, padding], axis=-1)
+    return np.lib.stride_tricks.sliding_window_view(padded, count, axis=-1)[..., : values.shape[-1], :]
+
+
+def count_episodes(iced: np.ndarray, times: pd.DatetimeIndex, apart: pd.Timedelta = 12 * HOUR) -> int:
+    """How many times ice came to the site. Turbines that ice together are one episode, as they share one cause."""
+    moments = times[(iced == 1).any(axis=0)]
+    return int(len(moments) > 0) + int((moments[1:] - moments[:-1] > apart).sum())

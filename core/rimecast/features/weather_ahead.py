@@ -1,0 +1,72 @@
+"""Features of the weather at each lead hour, including what it remembers of the hours before."""
+
+import numpy as np
+
+from rimecast.features.evidence import HORIZON_HOURS
+from rimecast.features.weather_path import PAST_HOURS, WeatherPath
+
+WEATHER_FEATURES = (
+    "air_temp_c",
+    "coldest_12h_c",
+    "warmest_12h_c",
+    "humidity_pct",
+    "humidity_12h_pct",
+    "wind_speed_ms",
+    "cold_damp_hours",
+    "hours_since_thaw",
+    "thaw_since_issue",
+    "foreseen",
+)
+
+
+def weather_features(path: WeatherPath) -> np.ndarray:
+    """[issue, lead hour, feature], in the order of `WEATHER_FEATURES`. Every window looks back from the lead hour."""
+    temp, humidity = path.air_temp_c, path.humidity_pct
+    features = (
+        temp[:, PAST_HOURS:],
+        trailing(temp, 12).min(axis=-1),
+        trailing(temp, 12).max(axis=-1),
+        humidity[:, PAST_HOURS:],
+        trailing(humidity, 12).mean(axis=-1),
+        path.wind_speed_ms[:, PAST_HOURS:],
+        cold_damp_hours(temp, humidity),
+        hours_since_thaw(temp),
+        thaw_since_issue(temp),
+        path.foreseen,
+    )
+    return np.stack(features, axis=-1, dtype=np.float32)
+
+
+def trailing(values: np.ndarray, hours: int) -> np.ndarray:
+    """[issue, lead hour, hours]: each lead hour with those just before it."""
+    return np.lib.stride_tricks.sliding_window_view(values, hours, axis=1)[:, -HORIZON_HOURS:]
+
+
+def ramp(values: np.ndarray, zero_at: float, one_at: float) -> np.ndarray:
+    return np.clip((values - zero_at) / (one_at - zero_at), 0, 1)
+
+
+def cold_damp_hours(temp: np.ndarray, humidity: np.ndarray, freezing_c: float = 0.0) -> np.ndarray:
+    """Hours of freezing, nearly saturated air that the blades still carry.
+
+    Thaw takes them away within hours and dry air within days. Without humidity, every cold hour counts half.
+    """
+    damp = np.nan_to_num(ramp(humidity, 80, 95), nan=0.5)
+    gained = np.nan_to_num(ramp(temp, freezing_c + 1, freezing_c - 1)) * damp
+    kept = np.exp(-np.nan_to_num(np.maximum(temp - freezing_c, 0)) / 12 - (1 - damp) / 36 - 1 / 96)
+    carried = np.empty(temp.shape[::-1], np.float32)
+    level = np.zeros(len(temp), np.float32)
+    for hour, (keep, gain) in enumerate(zip(kept.T, gained.T, strict=True)):
+        carried[hour] = level = level * keep + gain
+    return carried[PAST_HOURS:].T
+
+
+def hours_since_thaw(temp: np.ndarray, thaw_c: float = 1.0) -> np.ndarray:
+    hour = np.arange(temp.shape[1])
+    last_thaw = np.maximum.accumulate(np.where(temp > thaw_c, hour, -1), axis=1)
+    return np.minimum(hour - last_thaw, PAST_HOURS)[:, PAST_HOURS:]
+
+
+def thaw_since_issue(temp: np.ndarray, freezing_c: float = 0.0) -> np.ndarray:
+    """Degree-hours above freezing from the issue time to the lead hour: what ice present now has to survive."""
+    return np.nan_to_num(np.maximum(temp[:, PAST_HOURS:] - freezing_c, 0)).cumsum(axis=1)

@@ -1,0 +1,106 @@
+"""The weather around each issue time, hour by hour, as it was known at that time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from rimecast.farm import CleanFarm
+from rimecast.features.evidence import HORIZON_HOURS, HOUR
+
+PAST_HOURS = 72
+PATH_SIGNALS = ("air_temp_c", "humidity_pct", "wind_speed_ms")
+_LONGEST_BRIDGED_HOURS = 6
+_RUN_SLOTS = 1 << 24
+
+
+@dataclass(frozen=True)
+class WeatherPath:
+    """Arrays of [issue, hour], from `PAST_HOURS` before the issue hour to the end of the horizon.
+
+    Hours that no forecast covers repeat the day before, and are False in `foreseen` ([issue, lead hour], for
+    temperature) and `wind_foreseen`. A signal that the site lacks altogether is NaN.
+    """
+
+    air_temp_c: np.ndarray
+    humidity_pct: np.ndarray
+    wind_speed_ms: np.ndarray
+    foreseen: np.ndarray
+    wind_foreseen: np.ndarray
+
+
+def weather_path(farm: CleanFarm, issued_at: pd.DatetimeIndex) -> WeatherPath:
+    """Each hour comes from the newest run issued by then, and past hours that no run covers from measurements.
+
+    Runs come first even for the past: a weather model and a nacelle sensor differ by a few degrees, and a path that
+    switched between them would show a thaw that is not there.
+    """
+    hours = _hour_numbers(issued_at)[:, None] + np.arange(-PAST_HOURS, HORIZON_HOURS)
+    paths, foreseen = {}, {}
+    for signal in PATH_SIGNALS:
+        path = _from_forecasts(farm.source.weather.forecast, signal, issued_at, hours)
+        foreseen[signal] = ~np.isnan(path[:, PAST_HOURS:])
+        past = path[:, :PAST_HOURS]
+        if np.isnan(past).any():
+            np.copyto(past, _measured(farm, signal, hours[:, :PAST_HOURS]), where=np.isnan(past))
+        paths[signal] = _fill(path)
+    return WeatherPath(**paths, foreseen=foreseen["air_temp_c"], wind_foreseen=foreseen["wind_speed_ms"])
+
+
+def _hour_numbers(times: pd.DatetimeIndex | pd.Series) -> np.ndarray:
+    return pd.DatetimeIndex(times).as_unit("ns").asi8 // HOUR.value
+
+
+def _from_forecasts(
+    table: pd.DataFrame | None, signal: str, issued_at: pd.DatetimeIndex, hours: np.ndarray
+) -> np.ndarray:
+    if table is None or signal not in table or table[signal].isna().all():
+        return np.full(hours.shape, np.nan, np.float32)
+    table = table[table[signal].notna()]
+    if "issued_at" in table:
+        run, run_times = pd.factorize(table["issued_at"], sort=True)
+        runs_known = run_times.searchsorted(issued_at, side="right")
+    else:
+        run, runs_known = np.zeros(len(table), np.int64), np.ones(len(issued_at), np.int64)
+    keys, values = _hourly_by_run(run, _hour_numbers(table["time"]), table[signal].to_numpy(float))
+    # Keys sort by hour and then by run, so the entry just below (hour, runs known) is the newest usable one.
+    found = np.searchsorted(keys, hours * _RUN_SLOTS + runs_known[:, None]) - 1
+    usable = (found >= 0) & (keys[found] // _RUN_SLOTS == hours)
+    return np.where(usable, values[found], np.nan).astype(np.float32)
+
+
+def _hourly_by_run(run: np.ndarray, hour: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Hourly means under sorted (hour, run) keys. A coarser run holds each value until its next one."""
+    keys, position = np.unique(run * (1 << 32) + hour, return_inverse=True)
+    means = np.bincount(position, values) / np.bincount(position)
+    to_next = np.diff(keys, append=keys[-1] + 1)
+    held = np.where(to_next <= _LONGEST_BRIDGED_HOURS, to_next, 1)
+    keys = np.repeat(keys, held) + np.arange(held.sum()) - np.repeat(held.cumsum() - held, held)
+    by_hour = (keys % (1 << 32)) * _RUN_SLOTS + keys // (1 << 32)
+    order = np.argsort(by_hour)
+    return by_hour[order], np.repeat(means, held)[order]
+
+
+def _measured(farm: CleanFarm, signal: str, hours: np.ndarray) -> np.ndarray:
+    """The mean over turbines and over each hour."""
+    columns = [table[signal].to_numpy() for table in farm.turbines.values() if signal in table]
+    if not columns:
+        return np.full(hours.shape, np.nan, np.float32)
+    grid_hours = _hour_numbers(farm.times)
+    slot = grid_hours - grid_hours[0]
+    total = sum(np.bincount(slot, np.nan_to_num(column)) for column in columns)
+    count = sum(np.bincount(slot, ~np.isnan(column)) for column in columns)
+    means = np.append(total / np.where(count > 0, count, np.nan), np.nan).astype(np.float32)
+    wanted = hours - grid_hours[0]
+    return means[np.where((wanted >= 0) & (wanted < len(means)), wanted, -1)]
+
+
+def _fill(path: np.ndarray) -> np.ndarray:
+    if not np.isnan(path).any():
+        return path
+    path[:, :PAST_HOURS] = pd.DataFrame(path[:, :PAST_HOURS].T).ffill().bfill().to_numpy().T
+    for hour in range(PAST_HOURS, path.shape[1]):
+        # Yesterday's course, shifted by how today has differed so far, with the shift fading.
+        guess = path[:, hour - 24] + 0.9 * (path[:, hour - 1] - path[:, hour - 25])
+        path[:, hour] = np.where(np.isnan(path[:, hour]), guess, path[:, hour])
+    return path

@@ -1,0 +1,45 @@
+"""The calls into XGBoost. Import this inside functions only, so that a process loads it just when it must."""
+
+from typing import Any
+
+import numpy as np
+import xgboost
+
+from rimecast.progress import Progress
+
+
+class _Reporter(xgboost.callback.TrainingCallback):
+    def __init__(self, trees: int, progress: Progress) -> None:
+        self.trees, self.progress = trees, progress
+
+    def after_iteration(self, model: Any, epoch: int, evals_log: Any) -> bool:
+        done = epoch + 1
+        if done % 5 == 0 or done == self.trees:
+            loss = float(evals_log["training"]["logloss"][-1])
+            self.progress(done / self.trees, f"Tree {done} of {self.trees}", step=done, loss=loss)
+        return False
+
+
+def fit(
+    inputs: np.ndarray,
+    targets: np.ndarray,
+    weights: np.ndarray,
+    parameters: dict[str, Any],
+    trees: int,
+    progress: Progress,
+) -> np.ndarray:
+    """Fit a probability model and return it in XGBoost's own format, as bytes."""
+    data = xgboost.QuantileDMatrix(inputs, targets, weight=weights, max_bin=64)
+    booster = xgboost.train(
+        {"objective": "binary:logistic", "max_bin": 64, **parameters},
+        data,
+        trees,
+        evals=[(data, "training")],
+        verbose_eval=False,
+        callbacks=[_Reporter(trees, progress)],
+    )
+    return np.frombuffer(booster.save_raw("ubj"), np.uint8)
+
+
+def load(stored: np.ndarray) -> xgboost.Booster:
+    return xgboost.Booster(model_file=bytearray(stored))

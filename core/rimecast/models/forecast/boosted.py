@@ -1,0 +1,84 @@
+"""Gradient-boosted trees: one model for every lead, which is one of its inputs."""
+
+import numpy as np
+import pandas as pd
+
+from rimecast.features.columns import chosen_signals, signal_values
+from rimecast.features.evidence import HORIZON_HOURS, HOUR, Evidence, TrainingSet
+from rimecast.features.weather_ahead import WEATHER_FEATURES, weather_features
+from rimecast.features.weather_path import weather_path
+from rimecast.models.contract import Learned, Model, ModelSettings, hours_to_steps, require_both_classes
+from rimecast.models.sampling import balanced
+from rimecast.progress import Progress, silent
+from rimecast.settings import setting
+
+_MOST_EXAMPLES = 120_000
+# Physics fixes the direction of these effects, and a few episodes are too few to learn it from.
+_DIRECTIONS = {"humidity_pct": 1, "humidity_12h_pct": 1, "cold_damp_hours": 1, "thaw_since_issue": -1}
+
+
+class BoostedSettings(ModelSettings):
+    weather_ahead: bool = setting(True, "Use the weather forecast", "Where the site has one.")
+    trees: int = setting(150, "Trees", "More trees fit the past more closely.", ge=1, le=5000, expert=True)
+    depth: int = setting(4, "Tree depth", "How many signals one tree can combine.", ge=1, le=12, expert=True)
+    learning_rate: float = setting(
+        0.06, "Learning rate", "The share of each tree that is kept.", gt=0, le=1, expert=True
+    )
+
+
+class BoostedForecast(Model[BoostedSettings]):
+    name = "xgboost"
+    title = "XGBoost"
+    summary = "Boosted trees on recent signals, the present state and the weather ahead. Needs several past episodes."
+    settings_class = BoostedSettings
+    uses_signals = True
+
+    def fit(self, training: TrainingSet, progress: Progress = silent) -> None:
+        from rimecast.models import boosting
+
+        targets = training.iced_ahead
+        require_both_classes(targets)
+        self.learned = Learned(facts={"signals": chosen_signals(training.hindsight, self.signals)})
+        kept, weights = balanced(np.flatnonzero(targets > 0), np.flatnonzero(targets == 0), _MOST_EXAMPLES, 30_000)
+        turbine, issue, lead = np.unravel_index(kept, targets.shape)
+        recent = np.stack([self._recent(training.evidence, name, training.hours) for name in training.turbines])
+        ahead = self._ahead(training.evidence, training.hours)
+        directions = [_DIRECTIONS.get(name, 0) for name in WEATHER_FEATURES] if self.settings.weather_ahead else []
+        parameters = {
+            "max_depth": self.settings.depth,
+            "eta": self.settings.learning_rate,
+            "seed": self.settings.seed,
+            "subsample": 0.7,
+            "colsample_bynode": 0.4,
+            "min_child_weight": 20,
+            "monotone_constraints": (*directions, 0, 1, 1),
+        }
+        inputs = np.hstack([ahead[issue, lead], recent[turbine, issue]])
+        self.learned.arrays["trees"] = boosting.fit(
+            inputs, targets[turbine, issue, lead], weights, parameters, self.settings.trees, progress
+        )
+
+    def predict(self, evidence: Evidence, issued_at: pd.DatetimeIndex) -> np.ndarray:
+        from rimecast.models import boosting
+
+        trees = boosting.load(self.learned.arrays["trees"])
+        ahead = self._ahead(evidence, issued_at).reshape(len(issued_at) * HORIZON_HOURS, -1)
+        hourly = [
+            trees.inplace_predict(np.hstack([ahead, self._recent(evidence, name, issued_at).repeat(HORIZON_HOURS, 0)]))
+            for name in evidence.turbines
+        ]
+        return hours_to_steps(np.reshape(hourly, (-1, len(issued_at), HORIZON_HOURS)), evidence.farm.step)
+
+    def _ahead(self, evidence: Evidence, issued_at: pd.DatetimeIndex) -> np.ndarray:
+        """[issue, lead hour, feature], ending with the lead itself."""
+        lead = np.tile(np.arange(HORIZON_HOURS, dtype=np.float32)[:, None], (len(issued_at), 1, 1))
+        if not self.settings.weather_ahead:
+            return lead
+        return np.concatenate([weather_features(weather_path(evidence.farm, issued_at)), lead], axis=-1)
+
+    def _recent(self, evidence: Evidence, turbine: str, issued_at: pd.DatetimeIndex) -> np.ndarray:
+        """[issue, feature]: this turbine's state, the site's, and each signal's mean over the last three hours."""
+        values = pd.DataFrame(signal_values(evidence.farm.turbines[turbine], self.learned.facts["signals"]))
+        means = values.rolling(max(3 * HOUR // evidence.farm.step, 1), min_periods=1).mean().to_numpy(np.float32)
+        states = [evidence.state[evidence.turbines.index(turbine)], evidence.state.mean(axis=0)]
+        return evidence.at(np.vstack([*states, means.T]), issued_at, np.nan).T

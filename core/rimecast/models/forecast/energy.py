@@ -1,0 +1,171 @@
+"""From the probability of ice to energy: what the wind would give, how much of it ice takes, and an 80 % range."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from rimecast.farm import CleanFarm
+from rimecast.features.evidence import HORIZON_HOURS, HOUR, Evidence, TrainingSet, ahead
+from rimecast.features.weather_path import PAST_HOURS, WeatherPath, weather_path
+from rimecast.labels.contract import Labels
+
+RANGE = (0.1, 0.9)
+_DRAWS = 200
+# Before a site has seen ice, an iced turbine is taken to lose 60 %. That counts as much as 8 h at rated power.
+_PRIOR_SEVERITY, _PRIOR_WEIGHT_HOURS = 0.6, 8.0
+_SEVERITY_SPREAD = 0.25
+_SEVERITY_FADE_HOURS = 24
+# A forecast that is wrong about ice stays wrong for a day or two, and for most turbines at once.
+_ICE_MEMORY_HOURS, _SHARED_BY_TURBINES = 36, 0.7
+
+
+@dataclass(frozen=True)
+class Energy:
+    """`ice_free_kw` and `loss_kw` are [turbine, issue, lead hour]; NaN where the site cannot tell.
+
+    `loss_range_mwh` is [turbine, issue, (low, high)] over the horizon, with the whole farm as one more, last, turbine.
+    """
+
+    ice_free_kw: np.ndarray
+    loss_kw: np.ndarray
+    loss_range_mwh: np.ndarray
+
+
+@dataclass(frozen=True)
+class EnergyModel:
+    """All powers are shares of the site's rated power.
+
+    `wind_curve` is [(wind, share), node] against the weather model's wind, which differs from the nacelles'.
+    `blend` is [without or with a forecast, lead hour, term], and `errors` holds past paths of what it missed by.
+    """
+
+    wind_curve: np.ndarray
+    blend: np.ndarray
+    errors: np.ndarray
+    severity: float
+
+    @classmethod
+    def fit(cls, training: TrainingSet) -> Self | None:
+        """None where the labels give no expected power, or the period is too short to learn from."""
+        if training.hindsight.source.unitless or not training.hindsight.has("power_kw"):
+            return None
+        expected, lost = expected_and_lost(training.hindsight, training.labels)
+        share = pd.DataFrame(training.hourly(expected)).mean().to_numpy()
+        targets = ahead(share, HORIZON_HOURS)[::3]
+        if np.count_nonzero(~np.isnan(targets).any(axis=1)) < 16:
+            return None
+        issued_at = training.hours[::3]
+        path = weather_path(training.evidence.farm, issued_at)
+        wind = _foreseen_wind(path)
+        curve = _fit_wind_curve(wind[:, :24].ravel(), targets[:, :24].ravel())
+        terms = _terms(training.evidence, issued_at, wind, curve)
+        blend = np.stack([_fit_blend(terms * [1, 0, 1, 1], targets), _fit_blend(terms, targets)])
+        errors = targets - _apply(blend, terms)
+        errors = errors[~np.isnan(errors).any(axis=1)]
+
+        hours_per_row = training.hindsight.step / HOUR
+        at_stake = np.nansum(expected[lost > 0]) * hours_per_row + _PRIOR_WEIGHT_HOURS
+        severity = (np.nansum(lost) * hours_per_row + _PRIOR_SEVERITY * _PRIOR_WEIGHT_HOURS) / at_stake
+        return cls(curve, blend, errors[np.linspace(0, len(errors) - 1, _DRAWS).astype(int)], min(severity, 1.0))
+
+    def predict(
+        self, evidence: Evidence, issued_at: pd.DatetimeIndex, path: WeatherPath, probability: np.ndarray
+    ) -> Energy:
+        share = _apply(self.blend, _terms(evidence, issued_at, _foreseen_wind(path), self.wind_curve))
+        rated_kw = np.array([evidence.farm.rated_kw[name] for name in evidence.turbines], np.float32)
+        severity = self._severity(evidence, issued_at)
+        ice_free_kw = (rated_kw[:, None, None] * share).astype(np.float32)
+        loss_range = self._range(probability, severity, share, rated_kw)
+        return Energy(ice_free_kw, (ice_free_kw * probability * severity).astype(np.float32), loss_range)
+
+    def _severity(self, evidence: Evidence, issued_at: pd.DatetimeIndex) -> np.ndarray:
+        """[turbine, issue, lead hour]: the share lost if iced. It starts from the present loss where there is one."""
+        expected, lost = expected_and_lost(evidence.farm, evidence.labels)
+        rows = max(3 * HOUR // evidence.farm.step, 1)
+        iced = lost > 0
+        recent = [
+            pd.DataFrame(np.where(iced, part, 0).T).rolling(rows, min_periods=1).sum() for part in (lost, expected)
+        ]
+        present = (recent[0] / recent[1].where(recent[1] > 1e-3)).ffill().fillna(self.severity).clip(0, 1)
+        excess = evidence.at((present.to_numpy().T - self.severity) * evidence.state, issued_at)
+        return self.severity + excess[..., None] * np.exp(-np.arange(HORIZON_HOURS) / _SEVERITY_FADE_HOURS)
+
+    def _range(
+        self, probability: np.ndarray, severity: np.ndarray, share: np.ndarray, rated_kw: np.ndarray
+    ) -> np.ndarray:
+        """Quantiles over simulated futures whose hourly chance of ice is the forecast's (a Gaussian copula)."""
+        generator = np.random.default_rng(0)
+        shared = np.sqrt(_SHARED_BY_TURBINES) * _slow_noise(generator)
+        spread = _SEVERITY_SPREAD * generator.standard_normal((_DRAWS, 1)).astype(np.float32)
+        own = [np.sqrt(1 - _SHARED_BY_TURBINES) * _slow_noise(generator) for _ in rated_kw]
+        dice = ndtr(shared + np.array(own)).astype(np.float32)
+        ranges = np.zeros((len(rated_kw) + 1, len(share), 2), np.float32)
+        for issue in np.flatnonzero(probability.max(axis=(0, 2)) > 0.02):
+            taken = np.clip(severity[:, issue, None].astype(np.float32) + spread, 0.02, 1)
+            at_stake = np.clip(share[issue] + self.errors, 0, 1).astype(np.float32)
+            mwh = ((dice < probability[:, issue, None]) * taken * at_stake).sum(axis=-1) * rated_kw[:, None] / 1000
+            ranges[:, issue] = np.quantile(np.vstack([mwh, mwh.sum(axis=0)]), RANGE, axis=1).T
+        return ranges
+
+
+def expected_and_lost(farm: CleanFarm, labels: Labels) -> tuple[np.ndarray, np.ndarray]:
+    """[turbine, row], as shares of rated power. Loss is zero on rows that are not iced and NaN without data."""
+    expected, lost = [], []
+    for name, table in farm.turbines.items():
+        power = table["power_kw"].to_numpy() if "power_kw" in table else np.full(len(table), np.nan)
+        wanted = labels[name]["expected_kw"].to_numpy()
+        shortfall = np.where(labels[name]["iced"].to_numpy() == 1, np.maximum(wanted - power, 0), 0 * power)
+        expected.append(wanted / farm.rated_kw[name])
+        lost.append(shortfall / farm.rated_kw[name])
+    return np.array(expected, np.float32), np.array(lost, np.float32)
+
+
+def _foreseen_wind(path: WeatherPath) -> np.ndarray:
+    return np.where(path.wind_foreseen, path.wind_speed_ms[:, PAST_HOURS:], np.nan)
+
+
+def _fit_wind_curve(wind: np.ndarray, share: np.ndarray) -> np.ndarray:
+    pairs = pd.DataFrame({"wind": wind, "share": share}).dropna()
+    if len(pairs) < 400:
+        return np.full((2, 1), np.nan)
+    nodes = pairs.groupby(pairs["wind"].rank(pct=True, method="first").mul(20).clip(upper=19).astype(int)).mean()
+    return np.array([nodes["wind"], nodes["share"].cummax()])
+
+
+def _terms(evidence: Evidence, issued_at: pd.DatetimeIndex, wind: np.ndarray, curve: np.ndarray) -> np.ndarray:
+    """[issue, lead hour, term]: one, the forecast wind's power, and the power expected in the last hour and day."""
+    expected = pd.DataFrame(expected_and_lost(evidence.farm, evidence.labels)[0]).mean()
+    recent = [
+        expected.rolling(max(hours * HOUR // evidence.farm.step, 1), min_periods=1).mean().ffill().fillna(0).to_numpy()
+        for hours in (1, 24)
+    ]
+    from_wind = np.where(np.isnan(wind), np.nan, np.interp(wind, *curve))
+    lately = [evidence.at(values, issued_at)[:, None] for values in recent]
+    return np.stack(np.broadcast_arrays(1.0, from_wind, *lately), axis=-1)
+
+
+def _fit_blend(terms: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """[lead hour, term] by least squares; NaN for a lead with too few examples."""
+    if not np.nansum(terms[..., 1]):
+        terms = np.nan_to_num(terms)
+    blend = np.full((HORIZON_HOURS, terms.shape[-1]), np.nan)
+    for lead in range(HORIZON_HOURS):
+        usable = ~np.isnan(terms[:, lead, 1]) & ~np.isnan(targets[:, lead])
+        if usable.sum() >= 16:
+            blend[lead] = np.linalg.lstsq(terms[usable, lead], targets[usable, lead], rcond=None)[0]
+    return blend
+
+
+def _apply(blend: np.ndarray, terms: np.ndarray) -> np.ndarray:
+    without, with_forecast = (np.nan_to_num(terms) * blend[0]).sum(axis=-1), (terms * blend[1]).sum(axis=-1)
+    return np.clip(np.where(np.isnan(with_forecast), without, with_forecast), 0, 1)
+
+
+def _slow_noise(generator: np.random.Generator) -> np.ndarray:
+    """[draw, lead hour] of standard normal values that are alike in neighbouring hours."""
+    hour = np.arange(HORIZON_HOURS)
+    covariance = np.exp(-np.abs(hour[:, None] - hour) / _ICE_MEMORY_HOURS)
+    return generator.standard_normal((_DRAWS, HORIZON_HOURS)) @ np.linalg.cholesky(covariance).T

@@ -1,0 +1,89 @@
+"""Train a model on a stored site and keep the run."""
+
+import hashlib
+import time
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rimecast.evaluation.backtest import backtest
+from rimecast.evaluation.experiment import Experiment
+from rimecast.evaluation.service import forecast_from
+from rimecast.farm import Farm
+from rimecast.models.model_file import model_bytes
+from rimecast.models.registry import DEFAULT_MODEL
+from rimecast.progress import Progress, part, silent
+from rimecast.workflows.backtesting import findings
+from rimecast.workflows.features import get_signals
+from rimecast.workflows.forecasting import OUTLOOKS_FILE, keep_outlooks
+from rimecast.workflows.labelling import get_recipe
+from rimecast.workflows.result_files import write_result
+from rimecast.workflows.runs import MODEL_FILE, MODEL_RUN
+from rimecast.workflows.sites import get_site, load_farm
+from rimecast.workflows.workspace import Workspace
+
+
+def train(
+    workspace: Workspace, site: str, progress: Progress = silent, model: str = DEFAULT_MODEL, **choices: Any
+) -> dict[str, Any]:
+    """Backtest, store the run and issue its first forecast.
+
+    `choices` are further fields of `Experiment`; the labels and signals default to those saved for the site.
+    """
+    workspace.require_analyst()
+    saved = {"labels": get_recipe(workspace, site), "signals": get_signals(workspace, site)}
+    experiment = Experiment.parse({**saved, "model": model, **choices})
+    farm, site_id = load_farm(workspace, site), get_site(workspace, site).id
+    curve: list[dict[str, float]] = []
+
+    def report(share: float, message: str, **points: float) -> None:
+        if points:
+            curve.append(points)
+        progress(share, message, **points)
+
+    started = time.perf_counter()
+    result = backtest(farm, experiment, part(report, 0, 0.9), outlooks=True)
+    seconds = time.perf_counter() - started
+    fitted_until, latest = result.fitted_until, None
+    if result.outlooks is not None:
+        progress(0.92, "Forecasting from the newest data")
+        latest, fitted_until = forecast_from(farm, experiment, result.model, fitted_until)
+
+    progress(0.98, "Storing the run")
+    with workspace.store.runs.create(site_id, MODEL_RUN, result.model.title) as draft:
+        about = {
+            "experiment": experiment.model_dump(mode="json"),
+            "fitted_until": fitted_until.isoformat(),
+            "data_hash": _data_hash(farm.until(fitted_until)),
+        }
+        (draft.folder / MODEL_FILE).write_bytes(model_bytes(result.model, about))
+        for name, tally in result.tallies.items():
+            write_result(draft.folder / f"tally-{name}.safetensors", tally)
+        hourly = result.predictions.hourly()
+        compact = replace(hourly, probability=hourly.probability.astype(np.float16))
+        write_result(draft.folder / "predictions.safetensors", compact)
+        write_result(draft.folder / "truth.safetensors", result.truth)
+        if result.outlooks is not None:
+            write_result(draft.folder / OUTLOOKS_FILE, result.outlooks)
+        draft.summary = {
+            **findings(result),
+            "experiment": about["experiment"],
+            "task": result.model.task,
+            "facts": result.model.learned.facts,
+            "curve": curve,
+            "seconds": seconds,
+            "in_service_ready": latest is not None,
+        }
+    if latest is not None:
+        keep_outlooks(workspace, site, draft.id, latest)
+    return {"run": draft.id, "model": result.model.name, **findings(result)}
+
+
+def _data_hash(farm: Farm) -> str:
+    digest = hashlib.sha256()
+    for name, table in farm.turbines.items():
+        digest.update(name.encode())
+        digest.update(pd.util.hash_pandas_object(table).to_numpy().tobytes())
+    return digest.hexdigest()

@@ -1,0 +1,74 @@
+"""Charts of a model's training and skill."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from rimecast.evaluation.scores import Confusion
+from rimecast_dashboard.charts import style
+
+_BASELINE_LOOKS = ((style.ORANGE, "dash"), (style.PURPLE, "dot"), (style.GREY, "dashdot"), (style.OLIVE, "longdash"))
+_CURVES = {"loss": ("Training", style.GREEN), "validation_loss": ("Held-out", style.ORANGE)}
+
+
+def loss_curve(points: Sequence[Mapping[str, float]]) -> go.Figure:
+    table, figure = pd.DataFrame(list(points)), style.new_figure()
+    for column, (name, colour) in _CURVES.items():
+        if column in table:
+            figure.add_scatter(
+                x=table["step"], y=table[column], name=name, mode="lines+markers", line_color=colour, showlegend=True
+            )
+    return style.layout(figure, x="Training round", y="Error (loss)", height=280).update_yaxes(rangemode="tozero")
+
+
+def confusion_matrix(confusion: Confusion) -> go.Figure:
+    """Counts, and each cell's share of its row."""
+    counts = np.array([[confusion.hits, confusion.misses], [confusion.false_alarms, confusion.correct_clears]])
+    shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+    names = (("Caught", "Missed"), ("False alarm", "Rightly clear"))
+    cells = [
+        [
+            f"{names[row][column]}<br><b>{counts[row, column]:,}</b><br>{shares[row, column] * 100:.1f} %"
+            for column in (0, 1)
+        ]
+        for row in (0, 1)
+    ]
+    figure = style.new_figure().add_heatmap(
+        z=shares * [[1, -1], [-1, 1]],
+        x=["Ice", "Clear"],
+        y=["Iced", "Clear"],
+        text=cells,
+        texttemplate="%{text}",
+        textfont={"size": 15, "color": "#12263f"},
+        zmin=-1,
+        zmax=1,
+        xgap=4,
+        ygap=4,
+        colorscale=((0, "#f0a06a"), (0.5, "#e9edf1"), (1, "#6fcbb0")),
+        showscale=False,
+        hoverinfo="skip",
+    )
+    return style.layout(figure, x="The model said", y="The label was", height=360).update_yaxes(autorange="reversed")
+
+
+def skill_by_lead(scores: Mapping[str, pd.Series], title: str) -> go.Figure:
+    """Series indexed by lead hours; the first is the model's, and the rest are its baselines."""
+    figure = style.new_figure()
+    for (name, series), (colour, dash) in zip(scores.items(), ((style.GREEN, "solid"), *_BASELINE_LOOKS), strict=False):
+        line = {"color": colour, "dash": dash, "width": 3 if dash == "solid" else 2}
+        figure.add_scatter(x=series.index, y=series, name=name, mode="lines", line=line, hovertemplate="%{y:.2f}")
+    lowest = min(0, *(series.min() for series in scores.values()))
+    style.layout(figure, x="Hours ahead", y=title, hovermode="x unified")
+    return figure.update_xaxes(dtick=6, hoverformat=".1f").update_yaxes(range=[lowest - 0.02, 1.02])
+
+
+def predicted_and_labelled(probability: pd.Series, iced: pd.DataFrame, threshold: float, zone: str) -> go.Figure:
+    """`probability` is indexed by the time it is valid for, and `iced` holds the labelled periods."""
+    figure = style.new_figure()
+    figure.add_trace(style.shading(iced, zone, "Labelled iced", high=100, showlegend=True))
+    figure.add_trace(style.line(probability * 100, zone, "Predicted chance of ice", style.GREEN, unit="%"))
+    figure.add_hline(threshold * 100, line={"color": style.GREY, "dash": "dot", "width": 1})
+    style.layout(figure, x=style.time_title(zone), y="Chance of ice (%)", height=300)
+    return figure.update_yaxes(range=[0, 102])

@@ -1,0 +1,87 @@
+"""When does it start and end on this turbine, how sure, and why?"""
+
+import pandas as pd
+import streamlit as st
+
+from rimecast.evaluation.outlook import Outlook
+from rimecast.features.evidence import HORIZON_HOURS, HOUR
+from rimecast_dashboard.charts import style
+from rimecast_dashboard.charts.forecast import timeline
+from rimecast_dashboard.context import Context
+from rimecast_dashboard.periods import Period
+from rimecast_dashboard.widgets import text
+from rimecast_dashboard.widgets.as_of import find_forecast, pick_moment, serving_run
+from rimecast_dashboard.widgets.display import Headline, answer, show_chart, show_headlines, show_table
+from rimecast_dashboard.widgets.outlook import (
+    ahead_sentence,
+    loss_headlines,
+    peak_headline,
+    show_basis,
+    show_trust,
+    when,
+)
+
+_SHOWN_BEFORE = 24 * HOUR
+_NOW = {"iced": "is iced now", "clear": "is clear now", "no data": "has no recent data"}
+
+
+def render(page: Context) -> None:
+    run = serving_run(page)
+    if run is None:
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        turbine = page.pick_turbine()
+        moment = pick_moment(page)
+    shown = find_forecast(page, run, moment)
+    if shown is None:
+        return
+    if turbine not in shown.outlooks.turbines:
+        st.info(f"{text.code(turbine)} had sent no data by then.")
+        return
+    outlook = shown.outlook(turbine)
+    answer(f"{text.code(turbine)} {_NOW[outlook.state]}. {ahead_sentence(outlook, page.zone)}")
+    show_basis(page, shown)
+    show_headlines(
+        peak_headline(outlook, page.zone), _onset_headline(outlook, page.zone), *loss_headlines(outlook, page)
+    )
+
+    period = Period(shown.issued_at - _SHOWN_BEFORE, shown.issued_at + HORIZON_HOURS * HOUR)
+    farm = page.farm()
+    measured = period.cut(farm.turbines[turbine]).reindex(
+        columns=[] if farm.source.unitless else ["air_temp_c", "humidity_pct", "power_kw"]
+    )
+    iced = style.periods_of(period.cut(page.labels()[turbine]["iced"]) == 1, farm.step)
+    show_chart(
+        timeline(outlook.hours, measured.reindex(columns=["air_temp_c", "humidity_pct", "power_kw"]), iced, page.zone),
+        "Hour by hour",
+        "Solid lines are measured, and dashed lines are forecast. The bar at the top marks labelled ice, "
+        "so a replay shows what then happened.",
+    )
+    with st.expander("The hours as a table", icon=":material/table:"):
+        table = _table(outlook, page.zone)
+        show_table(
+            table, "Hourly forecast", "One row for each hour ahead.", formats=dict.fromkeys(table.columns[1:], "%,.0f")
+        )
+    show_trust(shown)
+
+
+def _onset_headline(outlook: Outlook, zone: str) -> Headline:
+    meaning = "The first and last hour in which the chance of ice is above 50 %."
+    if outlook.onset is None:
+        return Headline("Likely from", text.MISSING, meaning, "Not within 48 h")
+    until = "Lasting beyond 48 h" if outlook.end is None else f"Until {when(outlook.end, zone)}"
+    return Headline(
+        "Likely from", "Now" if outlook.onset == outlook.issued_at else when(outlook.onset, zone), meaning, until
+    )
+
+
+def _table(outlook: Outlook, zone: str) -> pd.DataFrame:
+    hours = outlook.hours
+    return pd.DataFrame(
+        {
+            f"Hour ({zone})": style.local(hours.index, zone),
+            "Chance of ice (%)": hours["probability"] * 100,
+            "Power without ice (kW)": hours["ice_free_kw"],
+            "Power with ice (kW)": hours["ice_free_kw"] - hours["loss_kw"],
+        }
+    )

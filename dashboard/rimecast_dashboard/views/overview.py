@@ -1,0 +1,115 @@
+"""Which turbines are iced, which will be, what will it cost, and how fresh is this?"""
+
+import pandas as pd
+import streamlit as st
+
+from rimecast.evaluation.outlook import Outlook, by_turbine
+from rimecast_dashboard.charts import style
+from rimecast_dashboard.charts.forecast import risk_map
+from rimecast_dashboard.context import Context
+from rimecast_dashboard.widgets import text
+from rimecast_dashboard.widgets.as_of import find_forecast, pick_moment, serving_run
+from rimecast_dashboard.widgets.display import Headline, answer, show_chart, show_headlines, show_table
+from rimecast_dashboard.widgets.notices import link
+from rimecast_dashboard.widgets.outlook import ahead_sentence, loss_headlines, show_basis, show_trust, when
+
+
+def render(page: Context) -> None:
+    run = serving_run(page)
+    if run is None:
+        return
+    top = st.container()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        moment = pick_moment(page)
+    shown = find_forecast(page, run, moment)
+    if shown is None:
+        return
+    farm, turbines = shown.outlook(), by_turbine(shown.outlooks, shown.issued_at)
+    with top:
+        answer(f"{_now_sentence(farm, len(turbines))} {_ahead_sentence(farm, turbines, page.zone)}")
+        show_basis(page, shown)
+        show_headlines(*_headlines(farm, turbines, page.zone), *loss_headlines(farm, page))
+
+    probability = pd.DataFrame({one.turbine: one.hours["probability"] for one in turbines})
+    show_chart(
+        risk_map(probability, page.zone, _happened(page, probability) if shown.replayed else None),
+        "Icing risk, next 48 hours",
+        "Each cell is one turbine for one hour, and the bluer it is, the likelier is ice. "
+        "In a replay, dots mark the hours that were then labelled iced.",
+    )
+    table = _table(turbines, page)
+    chance = st.column_config.ProgressColumn(format="%.0f %%", min_value=0, max_value=100, color=style.ICE)
+    show_table(
+        table,
+        "Turbines",
+        "Ice is called likely in hours where its chance is above 50 %.",
+        formats={table.columns[-2]: "%,.1f", table.columns[-1]: "%,.0f"},
+        column_config={"Peak chance of ice": chance},
+    )
+    show_trust(shown)
+    with st.container(horizontal=True):
+        link("forecast", "See the hours and the reasons")
+        link("evaluate", "See how far to trust it")
+
+
+def _now_sentence(farm: Outlook, count: int) -> str:
+    if farm.stale == count:
+        return "There is no recent data, so the present state is not known."
+    silent = f", and {farm.stale} {'has' if farm.stale == 1 else 'have'} no recent data" if farm.stale else ""
+    if count == 1:
+        return "Iced now." if farm.iced_now else "Clear now."
+    if farm.iced_now:
+        return f"{farm.iced_now} of {count} turbines {'is' if farm.iced_now == 1 else 'are'} iced now{silent}."
+    return f"No turbine is {'known to be ' if farm.stale else ''}iced now{silent}."
+
+
+def _ahead_sentence(farm: Outlook, turbines: list[Outlook], zone: str) -> str:
+    onsets = [one.onset for one in turbines if one.onset is not None]
+    if farm.onset is None and onsets:
+        return f"Ice is likely on {text.count(len(onsets), 'turbine')}, first at {when(min(onsets), zone)}."
+    return ahead_sentence(farm if onsets else max(turbines, key=lambda one: one.peak), zone)
+
+
+def _headlines(farm: Outlook, turbines: list[Outlook], zone: str) -> list[Headline]:
+    onsets = [one.onset for one in turbines if one.onset is not None]
+    return [
+        Headline(
+            "Iced now",
+            "Unknown" if farm.stale == len(turbines) else f"{farm.iced_now} of {len(turbines)}",
+            "Turbines whose latest usable data was labelled iced. In calm, a turbine keeps its last state.",
+            f"{farm.stale} without recent data" if farm.stale else None,
+        ),
+        Headline(
+            "Ice likely within 48 h",
+            f"{len(onsets)} of {len(turbines)}",
+            "Turbines whose chance of ice passes 50 % in at least one hour.",
+            f"First at {when(min(onsets), zone)}" if onsets else None,
+        ),
+    ]
+
+
+def _happened(page: Context, probability: pd.DataFrame) -> pd.DataFrame:
+    hours, labels = probability.index, page.labels()
+    span = slice(hours[0], hours[-1] + pd.Timedelta(minutes=59))
+    iced = pd.DataFrame({name: labels[name]["iced"].loc[span] for name in probability if name in labels})
+    return iced.resample("h").mean().reindex(index=hours, columns=probability.columns)
+
+
+def _table(turbines: list[Outlook], page: Context) -> pd.DataFrame:
+    settings = page.site.settings
+
+    def until(one: Outlook) -> str | None:
+        return None if one.onset is None else "Beyond 48 h" if one.end is None else when(one.end, page.zone)
+
+    return pd.DataFrame(
+        {
+            "Turbine": one.turbine,
+            "Now": one.state.capitalize(),
+            "Peak chance of ice": round(one.peak * 100),
+            "Likely from": None if one.onset is None else when(one.onset, page.zone),
+            "Likely until": until(one),
+            "Expected loss (MWh)": one.loss_mwh,
+            f"Expected cost ({settings.currency})": one.loss_mwh * settings.price_per_mwh,
+        }
+        for one in turbines
+    )

@@ -1,0 +1,86 @@
+"""A forecast in words and headline figures, the same on the Overview and the Forecast page."""
+
+import pandas as pd
+import streamlit as st
+
+from rimecast.evaluation.outlook import POSSIBLE, Outlook
+from rimecast_dashboard.context import Context
+from rimecast_dashboard.widgets import text
+from rimecast_dashboard.widgets.as_of import Shown
+from rimecast_dashboard.widgets.display import Headline
+
+
+def when(moment: pd.Timestamp, zone: str) -> str:
+    """Tue 06:00."""
+    return f"{moment.tz_convert(zone):%a %H:%M}"
+
+
+def ahead_sentence(outlook: Outlook, zone: str) -> str:
+    if outlook.onset is not None:
+        until = "beyond the next 48 hours" if outlook.end is None else when(outlook.end, zone)
+        if outlook.onset == outlook.issued_at:
+            return f"Ice is likely until {until}."
+        return f"Ice is likely from {when(outlook.onset, zone)} until {until}."
+    if outlook.peak > POSSIBLE:
+        peak_at = when(outlook.hours["probability"].idxmax(), zone)
+        return f"Ice is possible but not likely: at most {text.percent(outlook.peak)}, around {peak_at}."
+    return (
+        "No more ice is expected in the next 48 hours." if outlook.iced_now else "No ice is expected within 48 hours."
+    )
+
+
+def peak_headline(outlook: Outlook, zone: str) -> Headline:
+    meaning = "The highest hourly chance that a turbine is iced. At 70 %, it is iced in about seven cases out of ten."
+    peak_at = when(outlook.hours["probability"].idxmax(), zone)
+    return Headline(
+        "Peak chance of ice", text.percent(outlook.peak), meaning, peak_at if outlook.peak >= 0.05 else None
+    )
+
+
+def loss_headlines(outlook: Outlook, page: Context) -> list[Headline]:
+    if pd.isna(outlook.loss_mwh):
+        return []
+    price, currency = page.site.settings.price_per_mwh, page.site.settings.currency
+    low, high = outlook.loss_range_mwh
+    meaning = (
+        "The average over the ways the next 48 hours may go. Four times in five, the outcome should be in the range."
+    )
+    return [
+        Headline(
+            "Expected loss",
+            text.number(outlook.loss_mwh, 1, "MWh"),
+            meaning,
+            f"80 % range: {text.number(low, 1)} to {text.number(high, 1)}",
+        ),
+        Headline(
+            "Expected cost",
+            text.money(outlook.loss_mwh * price, currency),
+            f"The expected loss at {text.money(price, currency)} per MWh, which you can change in Settings.",
+            f"80 % range: {text.number(low * price)} to {text.number(high * price)}",
+        ),
+    ]
+
+
+def show_basis(page: Context, shown: Shown) -> None:
+    """When the forecast is from, and what it cannot know."""
+    issued = text.time(shown.issued_at, page.zone, with_zone=True)
+    age = pd.Timestamp.now("UTC") - shown.issued_at
+    if shown.replayed:
+        st.caption(f"Replay of {issued}, from only what was known by then.")
+    else:
+        ago = f", {text.duration(age)} ago" if age > pd.Timedelta(0) and not page.site.simulated else ""
+        st.caption(f"Forecast issued where the data ends: {issued}{ago}.")
+    if not shown.outlook().has_weather_forecast:
+        st.warning(
+            "No weather forecast covers these hours. The forecast can follow ice that is already there, "
+            "but will mostly miss new icing.",
+            icon=":material/cloud_off:",
+        )
+
+
+def show_trust(shown: Shown) -> None:
+    """How the model did in its test, in one line."""
+    run = shown.run
+    record = f"F1 {run.metrics['f1']:.2f}, against {run.baselines['persistence']['f1']:.2f} for assuming no change"
+    tested = f"Over {text.count(run.episodes, 'icing episode')} in its test it scored {record}." if run.episodes else ""
+    st.caption(f"Model: {text.plain(run.name)}, run {run.id}. {tested} {text.plain(' '.join(run.warnings))}")

@@ -1,0 +1,50 @@
+"""Names and tables of stored runs and their scores."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from rimecast.evaluation.backtest import BASELINES
+from rimecast.labels import METHODS
+from rimecast.workflows.runs import ModelRun
+from rimecast_dashboard.widgets import text
+from rimecast_dashboard.widgets.display import show_table
+
+BASELINE_TITLES = {baseline.name: baseline.title for baseline in BASELINES}
+METRICS = {
+    "f1": ("F1", "Balances precision and recall: 1 is perfect, and 0 means that no ice was caught."),
+    "precision": ("Precision", "Of the times ice was called, the share that were iced."),
+    "recall": ("Recall", "Of the iced times, the share that were called."),
+    "mcc": ("MCC", "The agreement between calls and labels: 1 is perfect, and 0 is no better than chance."),
+    "accuracy": ("Accuracy", "The share of right calls. Ice is rare, so compare it with never calling ice."),
+    "brier": ("Brier score", "The mean squared error of the probabilities. Lower is better, and 0 is perfect."),
+}
+METRIC_TITLES = {name: title for name, (title, _) in METRICS.items()}
+METRIC_FORMATS = {title: "%.3f" if name == "brier" else "%.2f" for name, title in METRIC_TITLES.items()}
+
+
+def run_title(run: ModelRun) -> str:
+    return f"Run {run.id}: {run.name}"
+
+
+def show_runs(runs: Sequence[ModelRun], in_service: int | None, zone: str) -> None:
+    table = pd.DataFrame(
+        {
+            "Run": run_title(run) + (" (in service)" if run.id == in_service else ""),
+            "F1": run.metrics["f1"],
+            "Persistence F1": run.baselines.get("persistence", {}).get("f1"),
+            "MCC": run.metrics["mcc"],
+            "Brier score": run.metrics["brier"],
+            "Episodes": run.episodes,
+            "Labels": METHODS[run.experiment.labels.method].title,
+            "Tested on": f"{text.date(run.split.test_from, zone)} to {text.date(run.split.test_until, zone)}",
+            "Took (s)": run.seconds,
+        }
+        for run in runs
+    )
+    show_table(
+        table,
+        "Stored runs",
+        "Scores over all horizons. Runs compare fairly only where their labels and test period are the same.",
+        formats=METRIC_FORMATS | {"Persistence F1": "%.2f", "Took (s)": "%.0f"},
+    )
