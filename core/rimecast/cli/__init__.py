@@ -2,22 +2,27 @@
 
 import io
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 from rimecast import __version__
-from rimecast.cli import data
+from rimecast.cli import data, modelling
 from rimecast.cli.options import AsJson, Home, command
 from rimecast.cli.output import fail
 from rimecast.cli.serve import HOST, PORT, Browser, Host, Port, serve
 from rimecast.cli.session import session
 
-COMMANDS = {
+COMMANDS: dict[str, Callable[..., None]] = {
     "serve": serve,
     "inspect": data.inspect_,
     "import": data.import_,
     "sites": data.sites,
+    "backtest": modelling.backtest,
+    "train": modelling.train,
+    "forecast": modelling.forecast,
+    "models": modelling.models,
 }
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)

@@ -3,21 +3,20 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Any
 
-import pandas as pd
-
-from rimecast.errors import AmbiguousInputError, InputError
+from rimecast.errors import InputError
 from rimecast.farm import Farm, SiteSettings
 from rimecast.progress import Progress, part, silent
-from rimecast.readers import Reading, ReadOptions, read, read_periods, read_table
+from rimecast.readers import ReadOptions, read_table
 from rimecast.readers.options import offset_of
 from rimecast.store.records import ImportRecord, SiteInfo
 from rimecast.store.site_edit import SiteEdit
-from rimecast.workflows.files import FileSummary, check_turbines, summarise, weather_table
-from rimecast.workflows.mappings import layout_of, save_options, saved_options, with_saved
+from rimecast.workflows.files import FileSummary, check_turbines
+from rimecast.workflows.mappings import save_options, saved_options
 from rimecast.workflows.merging import Change, merge_periods, merge_rows, merge_weather
 from rimecast.workflows.sites import checked_name, get_site, update_settings
+from rimecast.workflows.sources import ImportKind, ReadSource, Source, files_in, read_source
 from rimecast.workflows.staging import stage_upload
 from rimecast.workflows.workspace import Workspace
 
@@ -34,8 +33,6 @@ __all__ = [
     "store_farm",
 ]
 
-ImportKind = Literal["scada", "observed", "forecast", "status-log", "iced-periods"]
-
 
 @dataclass(frozen=True)
 class ImportReport(FileSummary):
@@ -47,25 +44,6 @@ class ImportReport(FileSummary):
     added: int
     filled: int
     conflicts: int
-
-
-@dataclass(frozen=True)
-class Source:
-    """Files of one kind. With no `kind`, it is told from their columns."""
-
-    paths: Sequence[Path]
-    options: ReadOptions
-    kind: ImportKind | None = None
-
-
-@dataclass(frozen=True)
-class _Read:
-    paths: Sequence[Path]
-    options: ReadOptions
-    layout: str
-    kind: ImportKind
-    summary: FileSummary
-    data: Farm | pd.DataFrame
 
 
 def import_files(
@@ -93,7 +71,7 @@ def import_sources(
     before = workspace.store.sites.find(site)
     span = 0.7 / len(sources)
     readings = [
-        _read(workspace, source, before, part(progress, span * index, span * (index + 1)))
+        read_source(workspace, source, before, part(progress, span * index, span * (index + 1)))
         for index, source in enumerate(sources)
     ]
     with workspace.store.sites.edit(site) as edit:
@@ -104,7 +82,7 @@ def import_sources(
             summary = replace(reading.summary, notes=reading.summary.notes + notes + _notes_on(change))
             report = ImportReport(**vars(summary), **vars(change), site=site, kind=reading.kind, created=not edit.site)
             record = {**vars(report), "options": reading.options}
-            edit.record_import(reading.kind, _files_in(reading.paths), record, workspace.user.name)
+            edit.record_import(reading.kind, files_in(reading.paths), record, workspace.user.name)
             reports.append(report)
     for reading in readings:
         save_options(workspace, reading.layout, reading.options)
@@ -149,53 +127,6 @@ def set_manufacturer_curve(workspace: Workspace, site: str, path: Path, options:
     return update_settings(workspace, site, manufacturer_curve=curve.to_numpy().tolist())
 
 
-def _read(workspace: Workspace, source: Source, site: SiteInfo | None, progress: Progress) -> _Read:
-    paths, kind = source.paths, source.kind
-    if not paths:
-        raise InputError("No file was given.", "Choose at least one file.")
-    if kind is not None and kind not in get_args(ImportKind):
-        raise InputError(f"There is no kind of file called {kind}.", f"Use {', '.join(get_args(ImportKind))}.")
-    layout = layout_of(paths, source.options)
-    options, notes = with_saved(workspace, layout, source.options)
-    if kind == "status-log" or kind == "iced-periods":
-        periods = pd.concat([read_periods(path, options) for path in _files_in(paths)], ignore_index=True)
-        turbines = sorted(set(periods["turbine"]) - {""})
-        summary = FileSummary(
-            len(periods), periods["start"].min(), periods["end"].max(), None, turbines, options.columns, {}, {}, notes
-        )
-        return _Read(paths, options, layout, kind, summary, periods)
-    reading = read(paths, options, progress)
-    kind = kind or _kind_of(reading, site)
-    if kind == "scada" and site and site.step and site.step > reading.step and not site.step % reading.step:
-        notes.append(f"The rows were averaged from {_words(reading.step)} to the site's step of {_words(site.step)}.")
-        reading = read(paths, options.changed(step_seconds=round(site.step.total_seconds())), progress)
-    summary = replace(summarise(reading), notes=notes + reading.notes)
-    # A month of dates settles their order, which next week's short file may not.
-    options = options.changed(day_first=reading.options.day_first)
-    data = reading.as_farm() if kind == "scada" else weather_table(reading, kind)
-    return _Read(paths, options, layout, kind, summary, data)
-
-
-def _kind_of(reading: Reading, site: SiteInfo | None) -> ImportKind:
-    if reading.looks_like == "scada":
-        return "scada"
-    if site is None:
-        raise AmbiguousInputError(
-            f"No power column was recognised in {reading.source}, and a new site starts with SCADA data.",
-            "Name it with --column power_kw=HEADER. If this is weather, import the SCADA data first.",
-            "columns.power_kw",
-            reading.headers,
-        )
-    if "issued_at" in reading.columns:
-        return "forecast"
-    raise AmbiguousInputError(
-        f"{reading.source} looks like weather, but does not say whether it was observed or forecast.",
-        "Use --kind observed or --kind forecast. If it is SCADA data, use --column power_kw=HEADER.",
-        "kind",
-        ["observed", "forecast", "scada"],
-    )
-
-
 def _settings(site: SiteInfo | None, options: ReadOptions, given: Mapping[str, Any]) -> dict[str, Any]:
     changes = dict(given)
     if site is None and options.timezone and offset_of(options.timezone) is None:
@@ -205,7 +136,7 @@ def _settings(site: SiteInfo | None, options: ReadOptions, given: Mapping[str, A
     return changes
 
 
-def _store(edit: SiteEdit, reading: _Read, progress: Progress) -> tuple[Change, list[str]]:
+def _store(edit: SiteEdit, reading: ReadSource, progress: Progress) -> tuple[Change, list[str]]:
     source = ", ".join(path.name for path in reading.paths[:3])
     if isinstance(reading.data, Farm):
         return _store_scada(edit, reading.data, source, progress)
@@ -228,7 +159,7 @@ def _store_scada(edit: SiteEdit, farm: Farm, source: str, progress: Progress) ->
         raise InputError("This site is simulated, and real data must not mix with it.", "Import into a new site.")
     if known and farm.step != edit.step:
         raise InputError(
-            f"{source} has a row every {_words(farm.step)}, but the site has one every {_words(edit.step)}.",
+            f"{source} has a row every {step_in_words(farm.step)}, but the site has one every {step_in_words(edit.step)}.",
             "Export it with the site's step, or import it into a new site.",
         )
     if known and farm.unitless != edit.unitless:
@@ -257,13 +188,3 @@ def _notes_on(change: Change) -> list[str]:
     if not change:
         notes.append("Nothing in these files was new to the site.")
     return notes
-
-
-def _files_in(paths: Sequence[Path]) -> list[Path]:
-    found = (sorted(path.rglob("[!.]*")) if path.is_dir() else [path] for path in paths)
-    return [file for files in found for file in files if not file.is_dir()]
-
-
-def _words(step: pd.Timedelta) -> str:
-    seconds = step.total_seconds()
-    return f"{seconds:g} s" if seconds % 60 else f"{seconds / 60:g} min"
