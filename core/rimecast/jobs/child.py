@@ -2,10 +2,12 @@
 
 import pkgutil
 import sys
-import time
+import threading
 import traceback
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Self
 
 from rimecast.errors import AmbiguousInputError, RimecastError
 from rimecast.jobs.processes import die_with_parent
@@ -15,45 +17,53 @@ from rimecast.workflows.workspace import User, Workspace
 REPORT_SECONDS = 0.25
 
 
-class Cancelled(BaseException):
-    """Not an `Exception`, so that a workflow's own error handling lets it through."""
-
-
 class Reporter:
-    """A `Progress` that writes to the job's row. It keeps every curve point, but skips mere repeats of a message."""
+    """A `Progress` that costs the work nothing: a thread writes the latest report, and every curve point, to the row.
+
+    It never raises, because the worker cancels a job by ending its process.
+    """
 
     def __init__(self, jobs: Jobs, job_id: int) -> None:
         self._jobs = jobs
         self._job_id = job_id
         self._points: list[dict[str, float]] = []
-        self._share = 0.0
-        self._message = ""
-        self._due = 0.0
+        self._latest: tuple[float, str, int] | None = None
+        self._finished = threading.Event()
+        self._writer = threading.Thread(target=self._write, daemon=True)
 
     def __call__(self, share: float, message: str, **points: float) -> None:
-        news = message != self._message
-        self._share, self._message = min(1.0, max(0.0, float(share))), message
         if points:
             self._points.append({name: float(value) for name, value in points.items()})
-        if (news or time.monotonic() >= self._due) and not self.flush():
-            raise Cancelled
+        self._latest = min(1.0, max(0.0, float(share))), message, len(self._points)
 
-    def flush(self) -> bool:
-        self._due = time.monotonic() + REPORT_SECONDS
-        return self._jobs.report(self._job_id, self._share, self._message, self._points)
+    def __enter__(self) -> Self:
+        self._writer.start()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._finished.set()
+        self._writer.join()
+
+    def _write(self) -> None:
+        written, finished = None, False
+        while not finished:
+            finished = self._finished.wait(REPORT_SECONDS)
+            latest = self._latest
+            if latest is not None and latest != written:
+                share, message, count = latest
+                with suppress(RimecastError):  # a busy database is no reason to lose the work
+                    self._jobs.report(self._job_id, share, message, self._points[:count])
+                    written = latest
 
 
 def run_job(workspace: Workspace, job_id: int, target: str) -> None:
     jobs = workspace.store.jobs
-    reporter = Reporter(jobs, job_id)
     try:
         job = jobs.get(job_id)
         workflow = pkgutil.resolve_name(target)
-        result = workflow(replace(workspace, user=User(job.author)), job.site, progress=reporter, **job.params)
-        reporter.flush()
+        with Reporter(jobs, job_id) as reporter:
+            result = workflow(replace(workspace, user=User(job.author)), job.site, progress=reporter, **job.params)
         jobs.finish(job_id, result)
-    except Cancelled:
-        pass
     except AmbiguousInputError as error:
         jobs.fail(job_id, error.cause, error.remedy, error.option, error.choices)
     except RimecastError as error:

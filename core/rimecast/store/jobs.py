@@ -98,9 +98,8 @@ class Jobs:
         with self._database.write() as connection:
             connection.execute(jobs.update().filter_by(state="running", worker=worker).values(heartbeat_at=now()))
 
-    def report(self, job_id: int, share: float, message: str, points: Collection[dict[str, float]]) -> bool:
-        """False when the job should no longer be running."""
-        return self._change(job_id, ["running"], share=share, message=message, points=points)
+    def report(self, job_id: int, share: float, message: str, points: Collection[dict[str, float]]) -> None:
+        self._change(job_id, ["running"], share=share, message=message, points=points)
 
     def finish(self, job_id: int, result: Any) -> None:
         self._change(job_id, ["running"], state="done", share=1, message="Done", result=result, finished_at=now())

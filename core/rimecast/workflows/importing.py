@@ -16,7 +16,7 @@ from rimecast.workflows.files import FileSummary, check_turbines
 from rimecast.workflows.mappings import save_options, saved_options
 from rimecast.workflows.merging import Change, merge_periods, merge_rows, merge_weather
 from rimecast.workflows.sites import checked_name, get_site, update_settings
-from rimecast.workflows.sources import ImportKind, ReadSource, Source, files_in, read_source
+from rimecast.workflows.sources import ImportKind, ReadSource, Source, files_in, read_source, step_in_words
 from rimecast.workflows.staging import stage_upload
 from rimecast.workflows.workspace import Workspace
 
@@ -159,7 +159,8 @@ def _store_scada(edit: SiteEdit, farm: Farm, source: str, progress: Progress) ->
         raise InputError("This site is simulated, and real data must not mix with it.", "Import into a new site.")
     if known and farm.step != edit.step:
         raise InputError(
-            f"{source} has a row every {step_in_words(farm.step)}, but the site has one every {step_in_words(edit.step)}.",
+            f"{source} has a row every {step_in_words(farm.step)}, "
+            f"but the site has one every {step_in_words(edit.step)}.",
             "Export it with the site's step, or import it into a new site.",
         )
     if known and farm.unitless != edit.unitless:

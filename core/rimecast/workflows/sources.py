@@ -66,9 +66,7 @@ def _read_as(source: Source, layout: str, site: SiteInfo | None, notes: list[str
     reading = read(paths, options, progress)
     kind = kind or _kind_of(reading, site)
     if kind == "scada" and site and site.step and site.step > reading.step and not site.step % reading.step:
-        notes.append(
-            f"The rows were averaged from {step_in_words(reading.step)} to the site's step of {step_in_words(site.step)}."
-        )
+        notes.append(f"The rows were averaged to the site's step of {step_in_words(site.step)}.")
         reading = read(paths, options.changed(step_seconds=round(site.step.total_seconds())), progress)
     summary = replace(summarise(reading), notes=notes + reading.notes)
     # A month of dates settles their order, which next week's short file may not.
