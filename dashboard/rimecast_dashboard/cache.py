@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import streamlit as st
 
 from rimecast.farm import CleanFarm
-from rimecast.labels import LabelRecipe
+from rimecast.labels import LabelRecipe, RuleSettings, WindowSearch, search_window
 from rimecast.labels.contract import Labels
+from rimecast.power_curve import CurveSettings, PowerCurve, fit_curves
 from rimecast.workflows import analysis
 from rimecast.workflows import labelling as labelling_workflows
 from rimecast.workflows.workspace import Workspace
@@ -38,3 +39,13 @@ def clean_farm(key: SiteKey, _workspace: Workspace, _name: str) -> CleanFarm:
 @st.cache_resource(max_entries=6, show_spinner="Labelling…")
 def labelling(key: SiteKey, recipe_json: str, _farm: CleanFarm, _recipe: LabelRecipe) -> Labelling:
     return Labelling(*labelling_workflows.apply_recipe(_farm, _recipe))
+
+
+@st.cache_resource(max_entries=12, show_spinner="Fitting power curves…")
+def curves(key: SiteKey, settings_json: str, _farm: CleanFarm, _settings: CurveSettings) -> dict[str, PowerCurve]:
+    return fit_curves(_farm, _settings)
+
+
+@st.cache_resource(max_entries=12, show_spinner="Trying each window…")
+def window_search(key: SiteKey, settings_json: str, _farm: CleanFarm, _settings: RuleSettings) -> WindowSearch:
+    return search_window(_farm, _settings)

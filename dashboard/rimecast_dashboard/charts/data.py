@@ -72,11 +72,14 @@ def signal_line(series: pd.Series, column: str, zone: str, **more: object) -> go
     return style.line(series, zone, label, _COLOURS.get(name, style.OLIVE), unit=unit, showlegend=False).update(**more)
 
 
-def signals_chart(table: pd.DataFrame, zone: str, interpolated: pd.DataFrame | None = None) -> go.Figure:
+def signals_chart(
+    table: pd.DataFrame, zone: str, interpolated: pd.DataFrame | None = None, *, units: bool = True
+) -> go.Figure:
     """A panel per column of `table`, with rings on the values that `interpolated` marks."""
-    figure = stacked_rows([style.escape(label_of(column)) for column in table], zone)
+    figure = stacked_rows([style.escape(label_of(column, units)) for column in table], zone)
     for row, column in enumerate(table, 1):
-        figure.add_trace(signal_line(table[column], column, zone), row=row, col=1)
+        bare = {} if units else {"hovertemplate": None}
+        figure.add_trace(signal_line(table[column], column, zone, **bare), row=row, col=1)
         if interpolated is None or not interpolated[column].any():
             continue
         filled = style.thin(table.loc[interpolated[column], column], 600)

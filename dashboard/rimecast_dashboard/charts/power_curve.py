@@ -1,0 +1,110 @@
+"""Power against wind speed: the measurements, and the curve through them."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from rimecast.power_curve import PowerCurve
+from rimecast_dashboard.charts import style
+
+MOST_POINTS = 8000
+_WIND_TITLE = "Wind speed, corrected for air density (m/s)"
+_CLASSES = (("Clear", style.CLEAR, 0.45), ("Unknown", style.UNKNOWN, 0.55), ("Iced", style.ICE, 0.8))
+
+
+def curve_chart(
+    points: pd.DataFrame, curve: PowerCurve | None, zone: str, *, by_label: bool, height: int = 520
+) -> go.Figure:
+    """`points` has a time index, `wind_ms`, `power_kw`, `air_temp_c` and, if `by_label`, `iced`.
+
+    Every n-th row is drawn, so the classes keep their proportions.
+    """
+    points = points.dropna(subset=["wind_ms", "power_kw"])
+    points = points.iloc[:: max(1, -(-len(points) // MOST_POINTS))]
+    figure = style.new_figure()
+    if by_label:
+        masks = (points["iced"] == 0, points["iced"].isna(), points["iced"] == 1)
+        for (name, colour, opacity), mask in zip(_CLASSES, masks, strict=True):
+            figure.add_trace(_dots(points[mask], zone, name, color=colour, opacity=opacity))
+    else:
+        # The cold rows are what the chart is for, so they are drawn on top.
+        points = points.sort_values("air_temp_c", ascending=False, na_position="first")
+        scale = {"colorscale": style.TEMPERATURE_SCALE, "cmin": -15, "cmax": 15}
+        bar = {"title": {"text": "Air temperature (°C)", "side": "right"}, "thickness": 12}
+        dots = _dots(
+            points, zone, "Measured", color=points["air_temp_c"].to_numpy("float32"), opacity=0.6, colorbar=bar, **scale
+        )
+        figure.add_trace(dots.update(showlegend=False))
+    widest = float(np.ceil(max(points["wind_ms"].max() if len(points) else 0, curve.rated_ms + 4 if curve else 5)))
+    if curve:
+        _add_curve(figure, curve, widest)
+    return style.layout(figure, x=_WIND_TITLE, y="Power (kW)", height=height, xaxis_range=[0, widest])
+
+
+def add_limit(figure: go.Figure, wind_ms: np.ndarray, power_kw: np.ndarray, name: str) -> None:
+    """The line below which a row may count as iced."""
+    look = {"color": style.VERMILION, "width": 2, "dash": "dash"}
+    figure.add_trace(go.Scattergl(x=wind_ms, y=power_kw, name=name, mode="lines", line=look, hoverinfo="skip"))
+
+
+def fleet_chart(curves: dict[str, PowerCurve], chosen: str) -> go.Figure:
+    """Every turbine's median curve, with one picked out."""
+    figure = style.new_figure()
+    for rank, name in enumerate([*(name for name in curves if name != chosen), chosen]):
+        curve, picked = curves[name], name == chosen
+        trace = go.Scatter(
+            x=curve.wind_ms,
+            y=curve.p50_kw,
+            mode="lines",
+            name=style.escape(name) if picked else "Other turbines",
+            legendgroup=str(picked),
+            showlegend=picked or rank == 0,
+            line={"color": style.POWER if picked else style.faded(style.GREY, 0.7), "width": 2.5 if picked else 1.2},
+            hovertemplate=f"{style.escape(name)}<br>%{{x:.1f}} m/s, %{{y:,.0f}} kW<extra></extra>",
+        )
+        figure.add_trace(trace)
+    return style.layout(figure, x=_WIND_TITLE, y="Median power (kW)", height=340)
+
+
+def _dots(points: pd.DataFrame, zone: str, name: str, **marker: object) -> go.Scattergl:
+    times = np.datetime_as_string(style.local(points.index, zone).to_numpy(), "m")
+    return go.Scattergl(
+        x=points["wind_ms"].to_numpy("float32"),
+        y=points["power_kw"].to_numpy("float32"),
+        text=np.char.replace(times, "T", " ") if len(times) else [],
+        customdata=points["air_temp_c"].to_numpy("float32"),
+        name=name,
+        mode="markers",
+        marker={"size": 4, **marker},
+        hovertemplate="%{text}<br>%{x:.1f} m/s, %{y:,.0f} kW, %{customdata:.1f} °C",
+    )
+
+
+def _add_curve(figure: go.Figure, curve: PowerCurve, widest_ms: float) -> None:
+    lines = [("Manufacturer's curve" if curve.basis == "manufacturer" else "Median (P50)", curve.p50_kw, 3, "solid")]
+    if curve.basis != "manufacturer":
+        lines += [("P10", curve.p10_kw, 1.5, "dot"), ("P90", curve.p90_kw, 1.5, "dash")]
+    for name, power, width, dash in lines:
+        # WebGL is drawn over SVG, so the lines must be WebGL too to stay above the dots.
+        trace = go.Scattergl(
+            x=curve.wind_ms, y=power, name=name, mode="lines", line={"color": style.POWER, "width": width, "dash": dash}
+        )
+        figure.add_trace(trace.update(hovertemplate="%{x:.1f} m/s, %{y:,.0f} kW"))
+    top = {"yref": "paper", "y": 1, "yanchor": "top", "showarrow": False, "font": {"size": 12}}
+    foot = {**top, "y": 0.55, "textangle": -90, "xanchor": "right", "yanchor": "middle"}
+    for wind, name in ((curve.cut_in_ms, "Cut-in"), (curve.rated_ms, "Rated")):
+        figure.add_shape(
+            type="line",
+            x0=wind,
+            x1=wind,
+            y0=0,
+            y1=1,
+            yref="paper",
+            line={"color": style.GREY, "width": 1, "dash": "dot"},
+        )
+        figure.add_annotation(
+            x=wind, text=f"{name} {wind:.1f} m/s", **{**foot, "xanchor": "right" if name == "Cut-in" else "left"}
+        )
+    figure.add_annotation(x=(curve.cut_in_ms + curve.rated_ms) / 2, text="Region 2: partial load", **top)
+    figure.add_annotation(x=(curve.rated_ms + widest_ms) / 2, text="Region 3: full load", **top)
+    figure.update_yaxes(range=[-0.05 * curve.rated_kw, 1.15 * max(curve.rated_kw, curve.p90_kw.max())])

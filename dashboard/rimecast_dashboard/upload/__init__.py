@@ -1,0 +1,1 @@
+"""From files in the browser to an import job: the first half of the Data page."""

@@ -1,0 +1,60 @@
+"""The user's answers about one group of uploaded files, kept across reruns."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from rimecast.errors import InputError
+from rimecast.readers import Preview, ReadOptions, preview
+from rimecast.workflows.files import FileSummary, inspect_files
+
+
+@dataclass
+class Draft:
+    """`options` holds only what the user said; the reader works out the rest. `key` names the controls."""
+
+    key: str
+    paths: tuple[Path, ...]
+    options: ReadOptions
+    reused: bool = False
+    refusal: InputError | None = None
+
+    def answer(self, option: str, value: Any) -> None:
+        """Set a reading option, named as `AmbiguousInputError.option` names it."""
+        group, _, signal = option.partition(".")
+        changes = {option: value}
+        if group == "units":
+            changes = {"units": self.options.units | {signal: value}}
+        elif group == "columns":
+            # A header serves one signal, and a unit was given for the column that is now replaced.
+            others = {name: "" if value == header else header for name, header in self.options.columns.items()}
+            units = {name: unit for name, unit in self.options.units.items() if name != signal}
+            changes = {"columns": others | {signal: value}, "units": units}
+        try:
+            self.options = self.options.changed(**changes)
+        except InputError as error:
+            self.refusal = error
+
+    def control(self, option: str, shown: object) -> dict[str, Any]:
+        """Arguments that tie a control to an option. It is made anew when the value it should show changes."""
+        key = f"{self.key}-{option}-{shown}"
+        return {"key": key, "on_change": lambda: self.answer(option, st.session_state[key])}
+
+    def preview(self) -> Preview:
+        return cached_preview(self.paths, self.options.model_dump_json())
+
+    def summary(self) -> FileSummary:
+        return _cached_summary(self.paths, self.options.model_dump_json())
+
+
+# A staged file's path is made from its content, so the path is a safe key.
+@st.cache_resource(max_entries=500, show_spinner=False)
+def cached_preview(paths: tuple[Path, ...], options_json: str = "{}") -> Preview:
+    return preview(paths, ReadOptions.model_validate_json(options_json))
+
+
+@st.cache_resource(max_entries=20, show_spinner="Reading…")
+def _cached_summary(paths: tuple[Path, ...], options_json: str) -> FileSummary:
+    return inspect_files(paths, ReadOptions.model_validate_json(options_json))

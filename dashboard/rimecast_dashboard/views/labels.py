@@ -1,0 +1,152 @@
+"""What counts as ice?"""
+
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from rimecast.errors import NotEnoughDataError
+from rimecast.labels import LabelRecipe, Labels, RuleSettings
+from rimecast.power_curve import PowerCurve, Region
+from rimecast.workflows.analysis import signal_columns
+from rimecast.workflows.labelling import LONGEST_LULL, icing_episodes, label_hours
+from rimecast_dashboard.charts import style
+from rimecast_dashboard.charts.data import share_strips
+from rimecast_dashboard.charts.labels import label_timeline
+from rimecast_dashboard.charts.power_curve import add_limit, curve_chart
+from rimecast_dashboard.context import Context
+from rimecast_dashboard.periods import Period
+from rimecast_dashboard.widgets import text
+from rimecast_dashboard.widgets.curve_points import curve_points, curve_settings_of, curves_for
+from rimecast_dashboard.widgets.display import Headline, answer, show_chart, show_headlines, show_table
+from rimecast_dashboard.widgets.notices import guarded, show_notes
+from rimecast_dashboard.widgets.recipe_form import recipe_form, window_search
+
+
+def render(page: Context) -> None:
+    lead = st.container()
+    with st.container(horizontal=True):
+        turbine, period = page.pick_turbine(), page.pick_period()
+    controls, preview = st.columns([2, 3], gap="medium")
+    with controls, st.container(border=True):
+        recipe = recipe_form(page)
+    labels = None
+    with lead, guarded():
+        labelling = page.labelling(recipe)
+        labels = {name: period.cut(table) for name, table in labelling.labels.items()}
+        _lead(page, labels)
+        show_notes(labelling.notes)
+    if labels is None or labels[turbine].empty:
+        return
+    with preview:
+        _on_the_curve(page, recipe, labels, turbine, period)
+    _over_time(page, recipe, labels, turbine, period)
+    window_search(page, recipe)
+    _episodes(page, labels)
+
+
+def _lead(page: Context, labels: Labels) -> None:
+    step = page.farm().step
+    hours, episodes = label_hours(labels, step).sum(), icing_episodes(labels, step)
+    judged = hours["iced"] + hours["clear"]
+    share = hours["iced"] / judged if judged else None
+    unit = "turbine-hours" if len(labels) > 1 else "hours"
+    if hours["iced"]:
+        answer(
+            f"{text.number(hours['iced'])} {unit} are labelled iced: "
+            f"{text.percent(share, 1)} of the time that can be judged."
+        )
+    else:
+        answer("Nothing is labelled iced in this period.")
+    longest = (episodes["end"] - episodes["start"]).max() if len(episodes) else None
+    show_headlines(
+        Headline(
+            "Iced",
+            text.number(hours["iced"], 0, "h"),
+            "Summed over the turbines. Labels by rule are inferred from power and weather: nobody saw the ice.",
+            "in the chosen period",
+        ),
+        Headline(
+            "Clear",
+            text.number(hours["clear"], 0, "h"),
+            "Time that could be judged and shows no ice.",
+            "no sign of ice",
+        ),
+        Headline(
+            "Unknown",
+            text.number(hours["unknown"], 0, "h"),
+            "Power says nothing about ice at these times. They are never trained on, and never scored as clear.",
+            "calm, curtailed, down or missing",
+        ),
+        Headline(
+            "Icing episodes",
+            text.number(len(episodes)),
+            f"Counted per turbine. An episode carries on through up to {text.duration(LONGEST_LULL)} of unknown time.",
+            f"longest {text.duration(longest)}" if len(episodes) else None,
+        ),
+    )
+
+
+def _on_the_curve(page: Context, recipe: LabelRecipe, labels: Labels, turbine: str, period: Period) -> None:
+    farm = page.farm()
+    if page.site.unitless or not (farm.has("wind_speed_ms") and farm.has("power_kw")):
+        st.info("The labels cannot be shown on a power curve, which needs wind speed and power in physical units.")
+        return
+    curve: PowerCurve | None = None
+    with suppress(NotEnoughDataError):  # The user's own labels stand without a curve.
+        curve = curves_for(page, curve_settings_of(recipe))[turbine]
+    figure = curve_chart(curve_points(page, turbine, period, labels), curve, page.zone, by_label=True, height=470)
+    figure.update_traces(visible="legendonly", selector=lambda trace: trace.name in ("P10", "P90"))
+    settings = recipe.method_settings()
+    if curve and isinstance(settings, RuleSettings):
+        wind = np.linspace(curve.cut_in_ms, curve.cut_out_ms, 200)
+        normal = np.where(curve.region(wind) == Region.FULL_LOAD, curve.full_load_kw, curve.expected_kw(wind))
+        add_limit(figure, wind, normal * settings.power_below_pct / 100, "Power limit")
+    show_chart(
+        figure,
+        f"{text.code(turbine)} on its power curve",
+        "Each dot is one row; of a long period, an even sample. Smoothing can carry a label across the power limit.",
+        key="labels-curve",
+    )
+
+
+def _over_time(page: Context, recipe: LabelRecipe, labels: Labels, turbine: str, period: Period) -> None:
+    farm, settings = page.farm(), recipe.method_settings()
+    show_chart(
+        share_strips({name: table["iced"] for name, table in labels.items()}, page.zone, style.ICE, "Iced"),
+        "When each turbine was iced",
+        "The share of judged time that is labelled iced. Blank where nothing could be judged.",
+    )
+    present = signal_columns(farm.turbines[turbine])
+    columns = [name for name in ("power_kw", "air_temp_c", "humidity_pct") if name in present] or present[:2]
+    limits = {}
+    if isinstance(settings, RuleSettings):
+        limits = {"air_temp_c": settings.temp_below_c, "humidity_pct": settings.humidity_above_pct}
+    table = period.cut(farm.turbines[turbine][columns])
+    show_chart(
+        label_timeline(table, labels[turbine], farm.step, page.zone, limits, units=not page.site.unitless),
+        f"{text.code(turbine)} over time",
+        "Iced periods are shaded, and dashed lines are the rule's limits. Choose a month to see single episodes.",
+        key="labels-timeline",
+    )
+
+
+def _episodes(page: Context, labels: Labels) -> None:
+    episodes = icing_episodes(labels, page.farm().step)
+    if episodes.empty:
+        return
+    table = pd.DataFrame(
+        {
+            "Turbine": episodes["turbine"],
+            "Start": style.local(episodes["start"], page.zone),
+            "End": style.local(episodes["end"], page.zone),
+            "Length (h)": (episodes["end"] - episodes["start"]) / pd.Timedelta(hours=1),
+        }
+    )
+    show_table(
+        table.sort_values("Length (h)", ascending=False),
+        "Icing episodes",
+        "Longest first, in the site's time zone.",
+        formats={"Length (h)": "%,.1f"},
+    )

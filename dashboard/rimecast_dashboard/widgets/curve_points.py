@@ -1,0 +1,26 @@
+"""What the Power curve and Labels pages both draw from."""
+
+import pandas as pd
+
+from rimecast.labels import LabelRecipe, Labels
+from rimecast.power_curve import CurveSettings, PowerCurve, corrected_wind
+from rimecast_dashboard import cache
+from rimecast_dashboard.context import Context
+from rimecast_dashboard.periods import Period
+
+
+def curve_settings_of(recipe: LabelRecipe) -> CurveSettings:
+    """The part of a recipe that shapes the power curve."""
+    settings = recipe.method_settings().model_dump()
+    return CurveSettings.parse({name: settings[name] for name in CurveSettings.model_fields if name in settings})
+
+
+def curves_for(page: Context, settings: CurveSettings) -> dict[str, PowerCurve]:
+    return cache.curves(page.key, settings.model_dump_json(), page.farm(), settings)
+
+
+def curve_points(page: Context, turbine: str, period: Period, labels: Labels | None = None) -> pd.DataFrame:
+    """A turbine's rows in the shape that `curve_chart` takes."""
+    table = period.cut(page.farm().turbines[turbine])
+    points = table.reindex(columns=["power_kw", "air_temp_c"]).assign(wind_ms=corrected_wind(table, page.site.settings))
+    return points.assign(iced=period.cut(labels[turbine]["iced"])) if labels else points
