@@ -13,7 +13,7 @@ from rimecast.labels.rule import RuleLabeller, RuleSettings
 from rimecast.labels.smoothing import smooth, window_rows
 from rimecast.quality.flags import UNJUDGEABLE, has_flag
 
-CANDIDATE_MINUTES = (0, 30, 60, 120, 180, 240, 360, 540, 720)
+CANDIDATE_MINUTES = (0, 30, 60, 120, 180, 240, 360, 540, 720, 1440)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ import numpy as np
 RUNNING_LOAD = 0.01
 LIGHT_LOAD = 0.08
 LEVEL_SLOPE = 0.02
+PLATEAU_MS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +45,11 @@ def measure_bins(wind_ms: np.ndarray, load: np.ndarray, width_ms: float, fewest_
     return Bins(np.array(winds), np.array(loads).reshape(-1, 3).T.clip(0), np.array(counts, dtype=int))
 
 
-def complete_bins(bins: Bins, width_ms: float, cut_out_ms: float) -> Bins:
+def complete_bins(bins: Bins, width_ms: float, cut_out_ms: float, ceiling: float = 1) -> Bins:
     """Extend measured bins from calm to cut-out, with a median that never falls.
 
     Below the data, power falls to zero along the curve's slope. Above it, a curve that is still climbing bends
-    towards rated power, erring low so that no loss is invented, and one that has levelled off stays level.
+    towards `ceiling`, erring low so that no loss is invented, and one that has levelled off stays level.
     """
     wind, (p10, p50, p90) = bins.wind_ms, bins.load
     p50 = _rising(p50, bins.rows)
@@ -62,7 +63,7 @@ def complete_bins(bins: Bins, width_ms: float, cut_out_ms: float) -> Bins:
 
     above = np.arange((round(wind[-1] / width_ms) + 1) * width_ms, cut_out_ms + width_ms / 2, width_ms)
     last_slope = (p50[-1] - np.interp(wind[-1] - 1.5, wind, p50)) / 1.5
-    headroom = 1 - p50[-1]
+    headroom = ceiling - p50[-1]
     gain = np.zeros(len(above))
     if last_slope > LEVEL_SLOPE and headroom > 0:
         gain = headroom * np.tanh(last_slope * (above - wind[-1]) / headroom)
@@ -73,6 +74,16 @@ def complete_bins(bins: Bins, width_ms: float, cut_out_ms: float) -> Bins:
         np.hstack([low, measured, high]),
         np.pad(bins.rows, (len(below), len(above))),
     )
+
+
+def plateau(bins: Bins) -> float:
+    """The share of rated power at which the median levels off, or 1 if it is not seen to."""
+    if len(bins.wind_ms) < 2:
+        return 1.0
+    best = np.maximum.accumulate(bins.load[1])
+    earlier = np.interp(bins.wind_ms - PLATEAU_MS, bins.wind_ms, best, left=0)
+    level = (best - earlier <= LEVEL_SLOPE * PLATEAU_MS) & (earlier > best[-1] / 2)
+    return min(float(np.median(best[level])), 1.0) if level.any() else 1.0
 
 
 def _rising(values: np.ndarray, weights: np.ndarray) -> np.ndarray:

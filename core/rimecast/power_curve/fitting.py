@@ -8,8 +8,8 @@ import pandas as pd
 
 from rimecast.errors import NotEnoughDataError
 from rimecast.farm import CleanFarm
-from rimecast.power_curve.bins import Bins, complete_bins, measure_bins
-from rimecast.power_curve.curve import Basis, PowerCurve, manufacturer_curve
+from rimecast.power_curve.bins import Bins, complete_bins, measure_bins, plateau
+from rimecast.power_curve.curve import RATED_SHARE, Basis, PowerCurve, manufacturer_curve
 from rimecast.power_curve.density import corrected_wind
 from rimecast.quality import normal_operation
 from rimecast.quality.series import steps_in
@@ -103,10 +103,7 @@ def _fit_turbine(
                     note = (
                         f"{note} Above {bins.wind_ms[-1]:.0f} m/s the curve is an estimate, for lack of data.".strip()
                     )
-                rated, cut_out = clean.rated_kw[name], clean.site.cut_out_ms
-                full = complete_bins(bins, settings.bin_width_ms, cut_out)
-                p10, p50, p90 = full.load * rated
-                return PowerCurve(full.wind_ms, p10, p50, p90, full.rows, rated, cut_out, basis, note)
+                return _curve(clean, name, settings, bins, basis, note)
     warm_rows = max(int(reference_rows(table, settings).sum()) for table in clean.turbines.values())
     raise NotEnoughDataError(
         f"There is too little warm data for a power curve: {warm_rows * clean.step / pd.Timedelta(hours=1):,.0f} h of "
@@ -114,3 +111,14 @@ def _fit_turbine(
         "reach a quarter of rated power.",
         "Add data from a warmer season, check the rated power, lower the warm limit or supply a manufacturer's curve.",
     )
+
+
+def _curve(clean: CleanFarm, name: str, settings: CurveSettings, bins: Bins, basis: Basis, note: str) -> PowerCurve:
+    rated, cut_out, ceiling = clean.rated_kw[name], clean.site.cut_out_ms, 1.0
+    if bins.top_load < RATED_SHARE:
+        # Winter often has the only strong winds. Ice may be in them, so they serve only to cap the estimate.
+        any_weather = settings.model_copy(update={"warm_above_c": -np.inf})
+        ceiling = plateau(_measure(clean, [name], any_weather, mild=False))
+    full = complete_bins(bins, settings.bin_width_ms, cut_out, ceiling)
+    p10, p50, p90 = full.load * rated
+    return PowerCurve(full.wind_ms, p10, p50, p90, full.rows, rated, cut_out, basis, note)

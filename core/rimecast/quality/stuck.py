@@ -15,12 +15,13 @@ class Patience:
 
     hours: float
     hours_per_unit: float
+    coarsest: float = 1
 
 
 WIND = Patience(1, 12)
 OTHER_SENSORS = {
     "power_kw": Patience(3, 0),
-    "wind_direction_deg": Patience(6, 1),
+    "wind_direction_deg": Patience(6, 2, coarsest=22.5),
     "air_temp_c": Patience(12, 60),
     "humidity_pct": Patience(48, 24),
     "nacelle_temp_c": Patience(48, 72),
@@ -31,19 +32,30 @@ FEWEST_REPEATS = 5
 CALM_MS = 2.0
 LONGEST_CALM = pd.Timedelta(hours=24)
 SATURATED_PCT = 97
+ROUNDINGS = (0.1, 0.25, 0.5, 1, 5, 10, 22.5)
+
+
+def rounding_of(values: np.ndarray, *, causal: bool) -> np.ndarray:
+    """The coarsest rounding that explains 95 % of the changes, or 0. The rest may be filled gaps or odd rows."""
+    changes = np.abs(np.diff(values, prepend=np.nan))
+    changed = changes > 0
+    count = np.cumsum if causal else np.sum
+    allowed = 0.05 * count(changed)
+    rounding = np.zeros(len(values))
+    for candidate in ROUNDINGS:
+        explained = count(changed & (changes < 0.85 * candidate)) <= allowed
+        rounding = np.where(explained, candidate, rounding)
+    return rounding
 
 
 def repeats_too_long(values: np.ndarray, patience: Patience, step: pd.Timedelta, *, causal: bool) -> np.ndarray:
-    """Rows in an overlong run of one value. The rounding is taken as the smallest change seen."""
+    """Rows in an overlong run of one value."""
     lengths = run_totals(values, causal=causal)
     rows_per_hour = pd.Timedelta(hours=1) / step
     suspect = lengths >= max(patience.hours * rows_per_hour, FEWEST_REPEATS)
     if not suspect.any():
         return suspect
-    changes = np.abs(np.diff(values, prepend=np.nan))
-    changes = np.where(changes > 0, changes, np.inf)
-    rounding = np.minimum.accumulate(changes) if causal else changes.min()
-    rounding = np.where(np.isfinite(rounding), rounding, 1.0)
+    rounding = np.minimum(rounding_of(values, causal=causal), patience.coarsest)
     return suspect & (lengths >= np.round((patience.hours + patience.hours_per_unit * rounding) * rows_per_hour))
 
 

@@ -30,8 +30,8 @@ def grow_ice(
     """
     wind, temp, humidity, water = weather[["wind_speed_ms", "air_temp_c", "humidity_pct", "lwc_gm3"]].to_numpy().T
     freezing = np.clip(-temp / 1.5, 0, 1)
-    growth = 0.15 * exposure * water * (wind + 3) * freezing * rng.lognormal(0, 0.3, len(wind))
-    sublimation = 0.25 * np.clip(0.97 - humidity / 100, 0, 1) * np.sqrt(wind) * np.exp(np.minimum(temp, 0) / 18)
+    growth = 0.13 * exposure * water * (wind + 3) * freezing * rng.lognormal(0, 0.3, len(wind))
+    sublimation = 0.4 * np.clip(0.97 - humidity / 100, 0, 1) * np.sqrt(wind) * np.exp(np.minimum(temp, 0) / 18)
     thaw = np.maximum(temp, 0) * (0.15 + 0.03 * wind)
     kept = np.where(rng.random(len(wind)) < SHEDDING_PER_HOUR, rng.uniform(0.3, 0.9, len(wind)), 1)
 

@@ -38,12 +38,12 @@ def true_weather(rng: np.random.Generator, hours: pd.DatetimeIndex) -> pd.DataFr
     ripples = wander(rng, (5, size), 5, smooth=True)
 
     temp = 4 - 9.5 * winter + (4.2 + 1.2 * winter) * air_mass + 3 * afternoon + 0.7 * ripples[0]
-    dampness = 0.85 * moisture + 0.3 * winter * air_mass + 0.4 * ripples[1]
-    dryness = np.logaddexp(0, 2.5 * (1.55 - 0.5 * winter - dampness + 0.5 * afternoon)) / 2.5
+    dampness = 0.75 * moisture + 0.3 * winter * air_mass + 0.55 * ripples[1]
+    dryness = np.logaddexp(0, 2.5 * (1.6 - 0.5 * winter - dampness + 0.5 * afternoon)) / 2.5
     # In deep cold, air saturates over ice well short of 100 %.
     humidity = (100 + 0.5 * np.minimum(temp + 10, 0)) * np.exp(-0.2 * dryness)
 
-    strength = 5.2 + 0.6 * winter
+    strength = 5.6 + 0.6 * winter
     east = strength * (0.4 + 0.85 * westerly + 0.25 * air_mass + 0.4 * ripples[2])
     north = strength * (0.15 + 0.9 * southerly + 0.4 * ripples[3])
     cloud = np.clip((humidity - 92) / 6, 0, 1) * np.exp(0.5 * wander(rng, size, 14, smooth=True))
