@@ -70,6 +70,12 @@ def test_without_humidity_two_rules_apply_and_a_note_says_so():
     assert "no humidity" in labeller.notes[0]
 
 
+def test_a_storm_stop_in_thin_air_is_not_ice():
+    table = turbine(wind_speed_ms=[24.0, 26], power_kw=0.0, air_temp_c=-5.0)
+    labels = labelled(farm_of(table, site={**RAMP, "elevation_m": 2500}), LabelRecipe())[1]
+    assert_array_equal(labels["A"]["iced"], [1, nan])
+
+
 def test_smoothing_is_centred_in_hindsight_and_trails_when_causal():
     iced, window = np.array([0, 1, 0, 0, 1, 1, nan, 1, 0, 0]), pd.Timedelta(minutes=30)
     assert_array_equal(smooth(iced, window, STEP, causal=False), [0, 0, 0, 0, 1, 1, nan, 1, 0, 0])

@@ -73,7 +73,8 @@ class RuleLabeller(Labeller[RuleSettings]):
         )
         if curve is None:
             return result
-        power, temp, humidity = table.reindex(columns=["power_kw", "air_temp_c", "humidity_pct"]).to_numpy().T
+        signals = ["power_kw", "air_temp_c", "humidity_pct", "wind_speed_ms"]
+        power, temp, humidity, measured_wind = table.reindex(columns=signals).to_numpy().T
         expected, region = curve.expected_kw(wind), curve.region(wind)
         normal = np.where(region == Region.FULL_LOAD, curve.full_load_kw, expected)
         iced = (
@@ -83,6 +84,8 @@ class RuleLabeller(Labeller[RuleSettings]):
         )
         judged = (
             ((region == Region.PARTIAL_LOAD) | (region == Region.FULL_LOAD))
+            # The controller cuts out on measured wind, which in thin air is above the corrected one.
+            & (measured_wind <= curve.cut_out_ms)
             & (expected >= limits.calm_below_pct / 100 * curve.rated_kw)
             & ~(np.isnan(power) | np.isnan(temp) | has_flag(table, unknown))
         )
