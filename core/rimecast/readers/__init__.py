@@ -1,7 +1,9 @@
-"""The one reader that upload, `inspect` and `import` share."""
+"""The one reader that upload, `inspect` and `import` share. `series.read` lists its steps in order."""
 
 from rimecast.readers.options import ReadOptions
-from rimecast.readers.plain import UNIT_CHOICES, preview, read, read_periods, read_table
+from rimecast.readers.periods import read_periods, read_table
 from rimecast.readers.reading import Preview, Reading
+from rimecast.readers.series import preview, read
+from rimecast.readers.units import UNIT_CHOICES
 
 __all__ = ["UNIT_CHOICES", "Preview", "ReadOptions", "Reading", "preview", "read", "read_periods", "read_table"]

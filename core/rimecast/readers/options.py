@@ -62,6 +62,9 @@ class ReadOptions(Settings):
         return name or None
 
 
+DEFAULTS = ReadOptions()
+
+
 def offset_of(zone: str) -> int | None:
     """Seconds east of UTC for a fixed offset such as +01:00 or UTC-5, and None for anything else."""
     match = re.fullmatch(r"(?:UTC|GMT)?\s*([+-])(0?\d|1[0-4])(?::?([0-5]\d))?", zone.strip(), re.IGNORECASE)

@@ -1,0 +1,198 @@
+"""Carries out a plan: reads a table's columns into arrays, block by block."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import chain
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rimecast.errors import InputError
+from rimecast.progress import Progress
+from rimecast.readers import limits
+from rimecast.readers.headers import exact_match
+from rimecast.readers.mapping import TEXT_COLUMNS, Mapping, column_question, holds_numbers, spoken
+from rimecast.readers.numbers import NumberColumn, blank_sentinels, decimal_mark
+from rimecast.readers.options import ReadOptions
+from rimecast.readers.plan import Group, Plan, stated_unit
+from rimecast.readers.table import Table
+from rimecast.signals import SIGNALS
+
+_RESERVED = {*SIGNALS, *TEXT_COLUMNS, "flags", "wind_u_ms", "wind_v_ms"}
+
+
+@dataclass
+class Text:
+    """A text column as its distinct values and each row's place among them."""
+
+    values: pa.Array
+    codes: np.ndarray
+
+    def renamed(self, rename: Callable[[str], str]) -> "Text":
+        encoded = pa.array([rename(value) for value in self.values.to_pylist()], pa.string()).dictionary_encode()
+        return Text(encoded.dictionary, encoded.indices.to_numpy()[self.codes])
+
+
+@dataclass
+class Part:
+    """The rows of one table, or of one turbine in a wide table, in file order and the file's units.
+
+    `numbers` and `texts` are keyed by signal, or by header for other columns. `stamps` is the time column's text.
+    """
+
+    table: Table
+    group: Group
+    numbers: dict[str, np.ndarray]
+    texts: dict[str, Text]
+    stamps: dict[str, list[pa.DictionaryArray]]
+    units: dict[str, str | None]
+    times: dict[str, np.ndarray] = field(default_factory=dict)
+
+    def header(self, signal: str) -> str:
+        return self.table.headers[self.group.mapping.columns[signal]]
+
+    def keep(self, rows: np.ndarray) -> None:
+        if not rows.all():
+            self.numbers = {name: self.numbers.pop(name)[rows] for name in list(self.numbers)}
+            self.texts = {name: Text(text.values, text.codes[rows]) for name, text in self.texts.items()}
+            self.times = {name: times[rows] for name, times in self.times.items()}
+
+
+def encode(cells: pa.Array) -> pa.DictionaryArray:
+    encoded = cells.dictionary_encode(null_encoding="encode")
+    return pa.DictionaryArray.from_arrays(encoded.indices, encoded.dictionary.cast(pa.string()).fill_null(""))
+
+
+def gather(blocks: Sequence[pa.DictionaryArray]) -> Text:
+    if not blocks:
+        return Text(pa.array([], pa.string()), np.zeros(0, np.int32))
+    chunks = pa.chunked_array(blocks).unify_dictionaries().chunks
+    return Text(chunks[0].dictionary, np.concatenate([chunk.indices.to_numpy() for chunk in chunks]))
+
+
+def tidy_name(text: str) -> str:
+    """A turbine or status as text, so that 7 and 7.0 are the same."""
+    text = re.sub(r'^="(.*)"$', r"\1", " ".join(text.split()))
+    return re.sub(r"^(-?\d+)[.,]0+$", r"\1", text)
+
+
+def _as_text(cells: pa.Array) -> pa.Array:
+    return pc.utf8_trim_whitespace(cells.cast(pa.string()))
+
+
+def join_date_and_clock(dates: pa.Array, clocks: pa.Array, hours_and_minutes: bool = False) -> pa.Array:
+    """With `hours_and_minutes`, a bare 10 is 00:10 and 1230 is 12:30; without, it is an hour."""
+    dates = pc.replace_substring_regex(_as_text(dates), r"[ T]0?0:00(:00(\.0+)?)?$", "")
+    dates = pc.replace_substring_regex(dates, r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3")
+    clocks = pc.replace_substring_regex(_as_text(clocks), r"^(1899-12-3\d|1900-01-0\d) ", "")
+    if hours_and_minutes:
+        clocks = pc.replace_substring_regex(pc.utf8_lpad(clocks, 4, "0"), r"^(\d\d)(\d\d)(\d\d)?$", r"\1:\2:\3")
+    return pc.binary_join_element_wise(dates, clocks, " ", null_handling="replace")
+
+
+def _stamps(table: Table, mapping: Mapping, block: Sequence[pa.Array]) -> pa.Array:
+    if mapping.calendar:
+        parts = [pc.replace_substring_regex(_as_text(block[column]), r"\.0$", "") for column in mapping.calendar]
+        dates = pc.binary_join_element_wise(*parts[:3], "-")
+        return join_date_and_clock(dates, pc.binary_join_element_wise(*parts[3:], ":")) if parts[3:] else dates
+    dates, clock = block[mapping.columns["time"]], mapping.columns.get("clock")
+    if clock is None:
+        return dates
+    packed = any(cell.isdigit() and (len(cell) > 2 or int(cell) > 24) for cell in table.cells(clock))
+    return join_date_and_clock(dates, block[clock], packed)
+
+
+def _number_columns(plan: Plan, options: ReadOptions) -> dict[int, NumberColumn]:
+    table = plan.table
+    signals = {column: signal for group in plan.groups for signal, column in group.signals.items()}
+    used = {column for group in plan.groups for column in (*group.mapping.columns.values(), *group.mapping.calendar)}
+    others = [column for column in range(len(table.headers)) if column not in used and holds_numbers(table, column)]
+    columns = [*signals, *others]
+    proven = decimal_mark(chain.from_iterable(table.cells(column)[:50] for column in columns[:50]))
+    file_mark = proven or ("." if table.delimiter in (",", "") else None)
+    return {
+        # A column that is no signal is not worth a question.
+        column: NumberColumn(
+            table.name,
+            table.headers[column],
+            signals.get(column, ""),
+            options.decimal,
+            file_mark or (None if column in signals else "."),
+        )
+        for column in columns
+    }
+
+
+def load(plan: Plan, options: ReadOptions, progress: Progress, values_so_far: int = 0) -> list[Part]:
+    """One part for each group. What is odd about the cells is added to the table's notes."""
+    table, first = plan.table, plan.groups[0].mapping
+    readers = _number_columns(plan, options)
+    stamped = {first.columns.get(name) for name in ("time", "clock", "issued_at")} | set(first.calendar)
+    text_blocks: dict[int, list[pa.DictionaryArray]] = {
+        column: [] for column in range(len(table.headers)) if column not in readers and column not in stamped
+    }
+    number_blocks: dict[int, list[np.ndarray]] = {column: [] for column in readers}
+    stamps: dict[str, list[pa.DictionaryArray]] = {name: [] for name in ("time", "issued_at") if name in first.columns}
+    rows = 0
+    for block, share in table.blocks():
+        rows += len(block[0])
+        limits.check(table.name, values_so_far + rows * len(block), limits.VALUES, "values", "Import it in parts.")
+        for column, reader in readers.items():
+            number_blocks[column].append(reader.read(block[column]))
+        for column, blocks in text_blocks.items():
+            blocks.append(encode(block[column]))
+        for name, blocks in stamps.items():
+            blocks.append(encode(_stamps(table, first, block) if name == "time" else block[first.columns[name]]))
+        progress(min(share, 1), f"Reading {table.name}")
+    if not rows:
+        raise InputError(f"{table.name} has column names but no rows.", "Export it again for a period that has data.")
+    numbers = {column: np.concatenate(number_blocks.pop(column)) for column in readers}
+    _check_numbers(table, readers, numbers)
+    texts = {column: gather(blocks) for column, blocks in text_blocks.items()}
+    return [_part(plan, group, numbers, texts, stamps) for group in plan.groups]
+
+
+def _check_numbers(table: Table, readers: dict[int, NumberColumn], numbers: dict[int, np.ndarray]) -> None:
+    """Blank sentinels, and drop the columns that turned out to be text."""
+    sentinels = 0
+    for column, reader in readers.items():
+        values = numbers[column]
+        if reader.example != reader.header and reader.example in table.headers and exact_match(reader.example):
+            raise InputError(
+                f"{table.name} repeats its header part-way, with the columns in another order.",
+                "Split it there into two files, and read them together.",
+            )
+        readable = len(values) - int(np.isnan(values).sum())
+        if reader.signal and reader.unreadable > readable:
+            cause = f"In {table.name}, “{reader.header}” holds text such as “{reader.example}”, not {spoken(reader.signal)}."
+            raise column_question(cause, reader.signal, table.headers)
+        if not reader.signal and readable <= reader.unreadable:
+            del numbers[column]
+            continue
+        if reader.unreadable and reader.example != reader.header:
+            table.notes.append(
+                f"Under “{reader.header}” in {table.name}, cells that are not numbers count as empty "
+                f"({reader.unreadable:,}, such as “{reader.example}”)."
+            )
+        sentinels += blank_sentinels(values, reader.signal)
+    if sentinels:
+        table.notes.append(f"In {table.name}, stand-ins for no value, such as -999, count as empty ({sentinels:,}).")
+
+
+def _part(
+    plan: Plan,
+    group: Group,
+    numbers: dict[int, np.ndarray],
+    texts: dict[int, Text],
+    stamps: dict[str, list[pa.DictionaryArray]],
+) -> Part:
+    keys = {column: f"{name} (as read)" if name in _RESERVED else name for column, name in group.names.items()}
+    keys |= {column: signal for signal, column in group.mapping.columns.items()}
+    own_numbers = {keys[column]: values for column, values in numbers.items() if column in keys}
+    own_texts = {keys[column]: text for column, text in texts.items() if column in keys}
+    for name in own_texts.keys() & {"turbine", "status"}:
+        own_texts[name] = own_texts[name].renamed(tidy_name)
+    units = {signal: stated_unit(plan.table, signal, column) for signal, column in group.signals.items()}
+    return Part(plan.table, group, own_numbers, own_texts, dict(stamps), units)

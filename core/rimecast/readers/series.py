@@ -1,0 +1,219 @@
+"""Reads SCADA and weather files: the steps of the reader, in order."""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from rimecast.errors import InputError
+from rimecast.progress import Progress, silent
+from rimecast.progress import part as stage
+from rimecast.readers.assembly import Steps, build_tables, choose_steps, refuse_coarse, steps_of
+from rimecast.readers.conversion import UNITLESS_NOTE, convert, is_unitless, per_hour
+from rimecast.readers.grid import plausible_means
+from rimecast.readers.loading import Part, load
+from rimecast.readers.mapping import column_question
+from rimecast.readers.naming import set_turbines
+from rimecast.readers.options import DEFAULTS, ReadOptions
+from rimecast.readers.plan import Plan, plan_source, stated_unit, unmatched_question
+from rimecast.readers.reading import Preview, Reading
+from rimecast.readers.sources import NotDataError, Source, find_sources
+from rimecast.readers.timeline import set_times
+from rimecast.readers.times import HOUR
+from rimecast.readers.units import unit_for, unit_named
+
+_TURBINE_SIGNALS = {"power_kw", "pitch_deg", "rotor_rpm", "generator_rpm", "nacelle_direction_deg"}
+_MOST_NOTES = 40
+_PREVIEW_ROWS = 20
+
+
+def read(paths: Sequence[Path], options: ReadOptions = DEFAULTS, progress: Progress = silent) -> Reading:
+    """Read files, folders or archives as one data set. Raises `AmbiguousInputError` rather than guess."""
+    sources = find_sources(paths)
+    source = sources[0].name if len(sources) == 1 else f"{sources[0].name} with the other files"
+    notes: list[str] = []
+    plans = _plans(sources, options, notes, stage(progress, 0, 0.1))
+    parts = _load(plans, options, notes, stage(progress, 0.1, 0.7))
+    scada = any(_is_scada(plan) for plan in plans)
+
+    progress(0.7, "Reading the times")
+    day_first = set_times(source, parts, options, notes)
+    parts = [part for part in parts if len(part.times["time"])]
+    set_turbines(parts, options, notes)
+    own_steps = [steps_of(part) for part in parts]
+    for part, found in zip(parts, own_steps, strict=True):
+        # Two rows hours apart may be a gap, but hardly a step.
+        if found and (len(part.times["time"]) > 2 or len(parts) == 1):
+            refuse_coarse(part, found[0], scada)
+    found = [step for found in own_steps for step in found if step <= HOUR or not scada]
+    steps = choose_steps(source, found, scada, options, notes)
+
+    progress(0.8, "Converting units")
+    unitless = is_unitless(parts) if options.unitless is None else options.unitless
+    if unitless:
+        notes.append(UNITLESS_NOTE)
+    else:
+        convert(parts, options, notes)
+    _apply_steps(parts, own_steps, steps, unitless, options, notes)
+    columns, units = _columns_and_units(parts, unitless)
+    resolved = _resolved(parts, options, columns, units).changed(day_first=day_first, unitless=unitless)
+    if unused := list(
+        dict.fromkeys(name for part in parts for name in part.texts if name not in ("turbine", "status"))
+    ):
+        notes.append(f"Columns of text that were not used: {', '.join(unused[:10])}.")
+    if scada and "power_kw" not in columns:
+        notes.append("No column was recognised as power. Name it to get power curves, labels and losses.")
+
+    turbines, runs = build_tables(source, parts, steps, unitless, notes, stage(progress, 0.85, 1))
+    reading = Reading(
+        turbines=turbines,
+        step=pd.Timedelta(milliseconds=steps.final).as_unit("ns"),
+        columns=columns,
+        units=units,
+        headers=list(dict.fromkeys(header for plan in plans for header in plan.table.headers)),
+        means=plausible_means(turbines.values(), unitless),
+        notes=list(dict.fromkeys(notes)),
+        unitless=unitless,
+        looks_like="scada" if scada else "weather",
+        options=resolved,
+        source=source,
+        runs=runs,
+    )
+    if not reading.means:
+        raise InputError(f"{source} has no plausible value in any signal.", "Check the columns and their units.")
+    progress(1, f"Read {reading.rows:,} rows")
+    return reading
+
+
+def preview(paths: Sequence[Path], options: ReadOptions = DEFAULTS) -> Preview:
+    """The first rows of the first data file, with our guesses. It asks nothing about columns, units or times."""
+    sources = find_sources(paths)
+    plan = None
+    for source in sources[:20]:
+        try:
+            found = plan_source(source, options)[0]
+        except NotDataError:
+            if not source.found or (plan is None and source is sources[:20][-1]):
+                raise
+            continue
+        if plan is None or (found.is_series, _is_scada(found)) > (plan.is_series, _is_scada(plan)):
+            plan = found
+        if _is_scada(plan):
+            break
+    assert plan is not None
+    table, width = plan.table, len(plan.table.headers)
+    units = {
+        signal: unit
+        for signal, column in plan.groups[0].signals.items()
+        if (unit := unit_for(signal, unit_named(options.units.get(signal, ""))) or stated_unit(table, signal, column))
+    }
+    rows = [[cell.strip() for cell in (row + [""] * width)[:width]] for row in table.sample[:_PREVIEW_ROWS]]
+    return Preview(
+        headers=table.headers,
+        sample=pd.DataFrame(rows, columns=table.headers, dtype=str),
+        columns=plan.columns,
+        units=units,
+        sheets=table.sheets,
+        encoding=table.encoding,
+        layout_key=layout_key(table.headers, table.layout.units),
+    )
+
+
+def layout_key(headers: list[str], units: list[str | None]) -> str:
+    """The same for the same headers in any order. A units row counts, so that saved units cannot overrule it."""
+    lines = sorted(f"{header.casefold()}\t{unit or ''}" for header, unit in zip(headers, units, strict=True))
+    return hashlib.sha256("\n".join(lines).encode()).hexdigest()[:16]
+
+
+def _is_scada(plan: Plan) -> bool:
+    return bool(_TURBINE_SIGNALS & plan.columns.keys())
+
+
+def _plans(sources: list[Source], options: ReadOptions, notes: list[str], progress: Progress) -> list[Plan]:
+    plans: list[Plan] = []
+    refusals: list[NotDataError] = []
+    for done, source in enumerate(sources):
+        progress(done / len(sources), f"Opening {source.name}")
+        try:
+            plans += plan_source(source, options)
+        except NotDataError as error:
+            if not source.found:
+                raise
+            refusals.append(error)
+    if not plans:
+        raise refusals[0]
+    notes += [f"{error.cause} It was left out." for error in refusals]
+    if any(plan.is_series for plan in plans):
+        plans = _without(
+            plans, lambda plan: plan.table.source.found and not plan.is_series, "no signals over time", notes
+        )
+    supplied = {signal for plan in plans if _is_scada(plan) for signal in plan.groups[0].signals}
+
+    def is_weather_among_turbines(plan: Plan) -> bool:
+        nameless = "turbine" not in plan.columns and plan.groups[0].turbine is None
+        return nameless and not _is_scada(plan) and not plan.unmatched and bool(supplied & plan.columns.keys())
+
+    plans = _without(plans, is_weather_among_turbines, "no power; import weather on its own", notes)
+    for plan in plans:
+        # A header that the user named need not be in every file.
+        if any(all(signal in other.unmatched for other in plans) for signal in plan.unmatched):
+            raise unmatched_question(plan, options)
+        if plan.questions:
+            raise plan.questions[0]
+        if not plan.is_series:
+            cause = f"{plan.table.name} has no column that is recognisably power, wind speed or weather."
+            raise column_question(cause, "power_kw", plan.table.headers)
+    return plans
+
+
+def _without(plans: list[Plan], unwanted: Callable[[Plan], bool], reason: str, notes: list[str]) -> list[Plan]:
+    notes += [f"{plan.table.name} was left out, as it has {reason}." for plan in plans if unwanted(plan)]
+    return [plan for plan in plans if not unwanted(plan)]
+
+
+def _load(plans: list[Plan], options: ReadOptions, notes: list[str], progress: Progress) -> list[Part]:
+    parts: list[Part] = []
+    found: list[str] = []
+    total = sum(plan.table.source.size for plan in plans) or 1
+    done = values = 0
+    for plan in plans:
+        size = plan.table.source.size
+        loaded = load(plan, options, stage(progress, done / total, (done + size) / total), values)
+        values += sum(len(column) for part in loaded for column in part.numbers.values())
+        done += size
+        parts += loaded
+        found += plan.table.notes + plan.groups[0].mapping.notes
+    found = list(dict.fromkeys(found))
+    notes += found[:_MOST_NOTES]
+    if len(found) > _MOST_NOTES:
+        notes.append(f"There are {len(found) - _MOST_NOTES:,} more notes like these. Inspect single files to see them.")
+    return parts
+
+
+def _apply_steps(
+    parts: list[Part], own_steps: list[list[int]], steps: Steps, unitless: bool, options: ReadOptions, notes: list[str]
+) -> None:
+    """What depends on the length of each file's own interval: amounts per interval, and stamps at its end."""
+    for part, found in zip(parts, own_steps, strict=True):
+        step = found[0] if found else steps.own
+        if not unitless:
+            per_hour(part, step / HOUR, notes)
+        if part.group.mapping.stamps_at_end if options.stamps_at_end is None else options.stamps_at_end:
+            part.times["time"] = part.times["time"] - step
+            notes.append("Times were taken as the end of each interval, and moved to its start.")
+
+
+def _columns_and_units(parts: list[Part], unitless: bool) -> tuple[dict[str, str], dict[str, str]]:
+    columns: dict[str, str] = {}
+    units: dict[str, str] = {}
+    for part in parts:
+        columns = {signal: part.header(signal) for signal in part.group.mapping.columns} | columns
+        units = {signal: unit for signal, unit in part.units.items() if unit and not unitless} | units
+    return columns, units
+
+
+def _resolved(parts: list[Part], options: ReadOptions, columns: dict[str, str], units: dict[str, str]) -> ReadOptions:
+    """Options that give this reading again. A unit that differs from file to file is left to each file."""
+    agreed = {s: unit for s, unit in units.items() if all(part.units.get(s, unit) == unit for part in parts)}
+    return options.changed(columns=options.columns | columns, units=agreed)

@@ -1,0 +1,183 @@
+"""What exports call things. A new dialect is a few more words here.
+
+Names are lower case and without accents, best first. Word order, spaces and punctuation do not matter, and nor
+do units, heights, sensor numbers or the words in `AVERAGE`, `MEASURED` and `FILLER`.
+"""
+
+_NAMES = {
+    "time": """time, timestamp, date time, time stamp, datatime, valid time, valid at, pc timestamp, t timestamp,
+        timestamp start, start time, interval start, period start, start, date, dat zeit, datum zeit, datum uhrzeit,
+        zeitstempel, zeitpunkt, mess datum, datum, zeit, uhrzeit, horodatage, horodate, date heure, heure, tidpunkt,
+        tidsstampel, datum tid, tid, dato, aikaleima, paivamaara, pvm, aika, kellonaika, klo, fecha hora, fecha, hora,
+        marca tiempo, 时间, 时间戳, 日期时间, 数据时间, 统计时间, 采集时间, 记录时间, 日期, 时刻, tmstamp, ts, epoch,
+        unix time, dt, yyyymmdd, hour, hh, hr, hhmm""",
+    "issued_at": """issued at, issue time, issued, init time, initial time, run time, model run, reference time,
+        forecast reference time, analysis time, 起报时间, 发布时间""",
+    "turbine": """turbine, turbine id, turbine name, wind turbine, wind turbine name, wind turbine id, turbine number,
+        turbine no, turbine nr, turb id, wtg, wtg id, wtg name, wtg no, wt, wt id, wec, wea, wea nr, wea id, anlage,
+        anlagen nr, anlagenname, anlagennummer, windenergieanlage, seriennummer, eolienne, nom eolienne, turbin,
+        vindkraftverk, verk, turbiini, voimala, tuulivoimala, aerogenerador, turbina, 风机, 风机编号, 风机号, 风机名称,
+        机组, 机组编号, 机组名称, 机组号, asset, asset id, asset name, unit id, unit name, device id, device name,
+        device, machine, machine id, station id""",
+    "status": """status, status code, turbine status, operating state, operating status, operational state,
+        operation mode, operating mode, turbine state, state, state code, tur st, system state, status type id,
+        betriebsstatus, betriebszustand, anlagenstatus, zustand, statut, etat, code etat, driftstatus, driftlage,
+        statuskod, tila, tilakoodi, estado, codigo estado, 状态, 运行状态, 风机状态, 机组状态, 状态码""",
+    "power_kw": """active power, power, power output, real power, act power, act pwr, active pwr, pwr, p, w, tot w,
+        patv, grd prod pwr, grid power, grid active power, lv active power, electrical power, generated power,
+        total active power, total power, net power, turbine power, wind power, farm power, generator power,
+        power production, power generation, wirkleistung, leistung, puissance active, puissance, aktiv effekt, effekt,
+        patoteho, teho, potencia activa, potencia, 有功功率, 功率, 发电功率, 有功, 输出功率, 发电机有功功率, 电网有功功率,
+        网侧有功功率, output, production, generation, energy, energy production, energy export, active energy, energie,
+        ertrag, produktion, energi, tuotanto, energia, produccion, 发电量""",
+    "wind_speed_ms": """wind speed, ws, wspd, wind spd, wnd spd, wd spd, hor wd spd, amb wind speed, ac wind sp,
+        nacelle wind speed, ambient wind speed, hub wind speed, hub height wind speed, wind velocity, v wind speed,
+        windgeschwindigkeit, windgeschw, vitesse vent, vindhastighet, vindstyrka, tuulen nopeus, keskituulen nopeus,
+        velocidad viento, vel viento, 风速, 机舱风速, 轮毂高度风速, anemometer, wind, vent, vind, tuuli, viento, ff, spd,
+        sknt""",
+    "wind_direction_deg": """wind direction, wind dir, wa, wd, wdir, wd dir, hor wd dir, amb wind dir abs,
+        absolute wind direction, wind from direction, windrichtung, direction vent, vindriktning, vindretning,
+        tuulen suunta, direccion viento, 风向, 绝对风向, 风向角, direction, dir, dd, drct""",
+    "air_temp_c": """air temp, ambient temp, amb temp, outdoor temp, outside temp, external temp, ext temp,
+        exterior temp, environment temp, env temp, ex temp, nacelle ambient temp, nacelle outside temp,
+        nacelle external temp, ambient air temp, outside air temp, outdoor air temp, ambie temp, ot, etmp, t amb,
+        t air, t out, t ext, ta, aussentemperatur, aussen temp, aussen, umgebungstemperatur, lufttemperatur,
+        temp exterieure, temp ambiante, utomhustemperatur, utetemperatur, omgivningstemperatur, ulkolampotila,
+        ulkoilman lampotila, ilman lampotila, ympariston lampotila, lampotila, temp ambiente, temp aire, 环境温度,
+        室外温度, 舱外温度, 机舱外温度, 气温, 温度, dry bulb temp, air tc, temp, tt tu, tt, t""",
+    "humidity_pct": """relative humidity, humidity, rel humidity, rel hum, rh, relh, hum, env hum, ambient humidity,
+        air humidity, outdoor humidity, relative luftfeuchtigkeit, relative luftfeuchte, relative feuchte, rel feuchte,
+        rel luftfeuchte, rel luftfeuchtigkeit, luftfeuchtigkeit, luftfeuchte, feuchte, rf tu, rf, humidite relative,
+        humidite, relativ luftfuktighet, luftfuktighet, relativ fuktighet, suhteellinen kosteus, ilmankosteus, kosteus,
+        humedad relativa, humedad, 相对湿度, 湿度, 环境湿度""",
+    "pressure_hpa": """surface pressure, air pressure, station pressure, pressure, barometric pressure, surf pres,
+        atmospheric pressure, ambient pressure, env pres, pres, press, baro, bp, sp, ps, pp, luftdruck, pression,
+        pression atmospherique, lufttryck, ilmanpaine, presion, presion atmosferica, 气压, 大气压力, 大气压""",
+    "pitch_deg": """pitch, pitch angle, blade pitch, blade pitch angle, blade angle, pitch position, ba, pab,
+        blade angle pitch position, blds pitch angle, bl pth ang, pt ang val bl, pitc pos, pitchwinkel, blattwinkel,
+        angle pale, angle calage, calage, bladvinkel, pitchvinkel, lapakulma, angulo pala, angulo paso, angulo pitch,
+        桨距角, 桨叶角度, 叶片角度, 变桨角度""",
+    "rotor_rpm": """rotor speed, rotor, rtr, rot spd, rs, main s, rotational speed, rotordrehzahl, drehzahl rotor,
+        drehzahl, vitesse rotor, rotorvarvtal, roottorin nopeus, roottorin pyorimisnopeus, roottorin kierrosnopeus,
+        velocidad rotor, 叶轮转速, 风轮转速, 转子转速, rotation""",
+    "generator_rpm": """generator speed, gen speed, gen spd, wgen spd, wgen rot spd, generator, gen, ds,
+        generatordrehzahl, vitesse generatrice, vitesse generateur, generatorvarvtal, generaattorin nopeus,
+        generaattorin pyorimisnopeus, velocidad generador, 发电机转速""",
+    "nacelle_direction_deg": """nacelle direction, nacelle position, nacelle angle, nacelle orientation, nac direction,
+        wnac dir, nacel pos, yaw position, yaw angle, yaw ang, yaw, ya, ndir, azimut, azimuth, gondelposition,
+        gondelrichtung, position nacelle, gondolriktning, nasellin suunta, posicion gondola, 机舱位置, 机舱方向, 偏航角度""",
+    "yaw_error_deg": """yaw error, yaw misalignment, vane position, vane angle, va, relative wind direction,
+        amb wind dir relative, hor wd dir rel, 对风角度, 偏航误差, 对风角""",
+    "nacelle_temp_c": """nacelle temp, nac temp, nacel temp, int temp, intl temp, itmp, yt, gondeltemperatur,
+        gondoltemperatur, nasellin lampotila, temp gondola, 机舱温度, 舱内温度""",
+    "generator_temp_c": """generator bearing temp, gen bear temp, generator bearing front temp, generator temp,
+        generatorlagertemperatur, 发电机轴承温度""",
+    "gear_temp_c": """gear bearing temp, gearbox bearing temp, gear bear temp, gearbox temp, gear temp, getr t,
+        getriebetemperatur, getriebelagertemperatur, 齿轮箱轴承温度""",
+    "power_setpoint_kw": """power setpoint, active power setpoint, turbine power setpoint, power limit,
+        active power limit, power reference, power ref, dmd w, setpoint, leistungssollwert, sollleistung,
+        leistungsbegrenzung, consigne puissance, effektborvarde, tehoraja, consigna potencia, 功率设定, 限功率""",
+    "ice_detected": """ice detected, ice detection, ice sensor, ice detector, ice alarm, ice flag, ice, icing, iced,
+        eiserkennung, eisansatz, vereisung, givre, isdetektering, jaatyminen, hielo, 结冰, 覆冰""",
+    "heating_on": """heating on, blade heating, blade heating on, heating, ips, de icing, anti icing, blattheizung,
+        bladvarme, lapalammitys, 叶片加热""",
+    "heating_kw": "heating power, blade heating power, ips power, heizleistung, 加热功率",
+    "dew_point_c": """dew point, dew point temp, dew, td, tdew, d, taupunkt, taupunkttemperatur, point rosee,
+        daggpunkt, daggpunktstemperatur, kastepiste, kastepistelampotila, punto rocio, 露点, 露点温度""",
+    "precipitation_mmh": """precipitation, precip, total precipitation, precipitation amount, precipitation rate, tp,
+        prcp, prectotcorr, rain, rainfall, niederschlag, niederschlagshohe, precipitations, nederbord, nederbordsmangd,
+        sademaara, sateen intensiteetti, precipitacion, 降水量, 降水""",
+    "cloud_cover_pct": """cloud cover, total cloud cover, cloud area fraction, tcc, cldtot, bewolkung, nebulosite,
+        molnighet, nubosidad, 云量""",
+    "cloud_base_m": "cloud base, cloud base height, cbh, ceiling, wolkenuntergrenze, molnbas, 云底高度",
+    "visibility_km": "visibility, vis, sichtweite, visibilite, sikt, nakyvyys, visibilidad, 能见度",
+    "lwc_gm3": "lwc, liquid water content, flussigwassergehalt, 液态水含量",
+    "droplet_um": """droplet, mvd, droplet diameter, droplet size, median volume diameter, median volumetric diameter,
+        水滴直径""",
+    "thickness_mm": """thickness, ice thickness, icing thickness, eisdicke, epaisseur glace, istjocklek, jaan paksuus,
+        espesor hielo, 覆冰厚度, 结冰厚度""",
+    "wind_u_ms": "wind u, u, u component wind, eastward wind, ugrd",
+    "wind_v_ms": "wind v, v, v component wind, northward wind, vgrd",
+    "end": """end, end time, timestamp end, end date, end date time, interval end, period end, period ending,
+        interval ending, time ending, hour ending, ended, ended at, stop, stop time, to, until, time off, ende, endzeit,
+        bis, fin, date fin, fecha fin, hasta, slut, sluttid, till, loppu, loppuaika, 结束时间, 结束""",
+}
+
+# Only tables of periods are searched for these.
+_PERIOD_NAMES = {
+    "start": """start, start time, timestamp start, start date, start date time, started, started at, begin, from,
+        time on, beginn, startzeit, anfang, von, debut, date debut, starttid, fran, alku, alkuaika, inicio,
+        fecha inicio, desde, 开始时间, 开始""",
+    "code": """code, status code, alarm code, event code, error code, fault code, statuscode, fehlercode, kod,
+        statuskod, koodi, codigo, 状态码, 故障代码, 代码, status, state, label, statut, etat, estado, tila, 状态, message,
+        event, alarm, description, category, type, reason, meldung, beschreibung, 描述""",
+}
+
+
+def _lists(table: dict[str, str]) -> dict[str, list[str]]:
+    return {signal: [" ".join(name.split()) for name in names.split(",")] for signal, names in table.items()}
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+NAMES = _lists(_NAMES)
+PERIOD_NAMES = _lists(_PERIOD_NAMES)
+
+# Year, month, day, hour and minute in columns of their own.
+CALENDAR = (
+    _words("year yr yyyy jahr annee ar vuosi ano 年"),
+    _words("month mo mon mm monat mois manad kk kuukausi mes 月"),
+    _words("day dy dd d tag jour dag pv paiva dia 日"),
+    _words("hour hr hh time stunde heure timme klo aika hora 时"),
+    _words("minute min mi mn minut minuutti minuto 分"),
+)
+
+SAME_WORD = dict.fromkeys(("temperature", "temperatur", "temperatura", "tmp"), "temp")
+AVERAGE = _words(
+    """avg average averaged mean ave ava av mittel mittelwert mittlere moy moyen moyenne medel medelvarde keskiarvo ka
+    media medio promedio 平均值 平均 均值"""
+)
+MEASURED = _words("measured actual observed obs meas ist gemessen mesuree mesure uppmatt mitattu medida 实际 实测")
+STATISTIC = _words(
+    """min max minimum maximum std stdev stddev sd dev deviation sigma var variance stdabw standardabweichung ecart
+    minimi maksimi minima maxima desviacion gust gusts peak count counts 最大值 最小值 最大 最小 最高 最低 标准差"""
+)
+FORECAST = _words(
+    """forecast forecasted fcst fc predicted prediction pred pre nwp prognose vorhersage prevision prevue prognos
+    ennuste prevista pronostico 预测 预报"""
+)
+MODELLED = _words(
+    """theoretical theoretic theor expected possible potential available estimated est rated nominal curve
+    theoretische theorique teoretisk teoreettinen teorica 理论 额定 可用"""
+)
+FILLER = _words(
+    """of the at and de du d la l del y et und och value val wert utc gmt local scada wtc wec wtur wmet wrot wnac
+    mag f instantaneous raw 值"""
+)
+
+# A header with one of these words beside a known name is about something else.
+OTHER_THINGS = _words(
+    """reactive react apparent factor cos phi phase blind blindleistung reactiva reaktiv consumption consumed import
+    loss lost losses limit limited setpoint set reference ref demand target curtailment curtailed capacity counter
+    cumulative accumulated total aux auxiliary heater heating supply error alarm fault flag quality status state valid
+    availability rotor generator gen gear gearbox bearing bear oil stator winding converter inverter transformer trafo
+    motor moto pitch yaw blade hub nacelle nac tower cabinet controller control battery brake hydraulic cooling coolant
+    water soil sea surface skin grid busbar spinner cpu panel box internal inside indoor feels like wet dew chill
+    direction dir shear turbulence vertical density adjusted corrected diff difference delta ratio index solar cut
+    default l ng"""
+)
+
+YES = _words("yes y true on ja oui kylla si 是 active ice iced icing")
+NO = _words("no n false off nein non nej ei 否 inactive clear normal ok")
+MISSING = _words(
+    """nan na n/a n.a. n.a #n/a #na #nv #n/v #div/0! #value! #wert! #num! #ref! null none nil nat <na> missing bad
+    invalid error - -- --- – — ? * . m x \\n inf -inf +inf infinity -infinity"""
+) | {"", "no data"}
+
+_MONTHS = (
+    "jan ene tammi", "feb fev helmi", "mar mrz maalis", "apr avr abr huhti", "may mai maj touko", "jun juin kesa",
+    "jul juil heina", "aug aou ago elo", "sep syys", "oct okt loka", "nov marras", "dec dez dic joulu",
+)  # fmt: skip
+MONTH_STEMS = {stem: number for number, stems in enumerate(_MONTHS, 1) for stem in stems.split()}
