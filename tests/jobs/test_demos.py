@@ -11,8 +11,8 @@ from tests.small_files import write_scada
 
 @pytest.fixture
 def tiny_demo(tmp_path, monkeypatch):
-    """One demo, with too little data to train on."""
-    farm = read([write_scada(tmp_path / "a.csv")], ReadOptions()).as_farm(SiteSettings())
+    """One demo, with ten days of data and no icing to learn from."""
+    farm = read([write_scada(tmp_path / "a.csv", rows=1440)], ReadOptions()).as_farm(SiteSettings())
     monkeypatch.setattr(demos, "DEMOS", {SIMULATED: lambda: (farm, "Made up")})
 
 
@@ -30,7 +30,7 @@ def test_a_demo_stays_without_a_model_and_stays_deleted_until_restored(workspace
     assert queue_demos(workspace) == []
     assert len(restore_demos(workspace)) == 1
     prepare_demo(workspace, SIMULATED)
-    assert get_site(workspace, SIMULATED).rows == 12
+    assert get_site(workspace, SIMULATED).rows == 1440
 
 
 def test_an_interrupted_demo_resumes_and_a_cancelled_one_does_not(workspace, tiny_demo, monkeypatch):
