@@ -75,7 +75,7 @@ def choose_steps(source: str, found: list[int], scada: bool, options: ReadOption
     if options.step_seconds:
         if options.step_seconds * SECOND < coarsest:
             raise InputError(
-                f"{source} has a row every {duration_text(coarsest)}, so it cannot be averaged to {options.step_seconds} s.",
+                f"{source} has a row every {duration_text(coarsest)}, too few for a step of {options.step_seconds} s.",
                 "Leave out --step-seconds, or choose a longer step.",
             )
         return Steps(own, options.step_seconds * SECOND)

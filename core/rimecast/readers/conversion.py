@@ -83,9 +83,7 @@ def _is_doubtful(signal: str, unit: str, stated: bool, values: np.ndarray, parts
         top, wind = np.percentile(converted, 99), _sample(parts, "wind_speed_ms")
         windy = not len(wind) or np.percentile(wind, 90) > 6
         if stated:
-            return bool(
-                top > 1_200_000 or (unit == "MW" and top > 500_000 and parts[0].texts.get("turbine") is not None)
-            )
+            return bool(top > 800_000)
         # Between these lie a small turbine in kW and a whole farm in kW.
         return bool(top > 400_000 or (windy and 0 < top < 20))
     return False
@@ -136,6 +134,7 @@ def _usual_unit(signal: str, headers: list[str], air_unit: str | None) -> str:
 def convert(parts: list[Part], options: ReadOptions, notes: list[str]) -> None:
     """Convert in place and fill `Part.units`. Amounts per interval stay so until `per_hour`."""
     signals = dict.fromkeys(signal for part in parts for signal in part.units if signal in CONVERSIONS)
+    zero_filled = [_all_zero(part) for part in parts]
     # Temperature shows whether a file is in US units, and wind whether there should be power.
     for signal in sorted(signals, key=lambda signal: (signal != "air_temp_c", signal not in _WIND)):
         alike: dict[tuple[str | None, str], list[Part]] = defaultdict(list)
@@ -151,8 +150,19 @@ def convert(parts: list[Part], options: ReadOptions, notes: list[str]) -> None:
             for part in group:
                 part.numbers[signal] = conversion.apply(part.numbers[signal])
                 part.units[signal] = unit
-    for part in parts:
+    for part, rows in zip(parts, zero_filled, strict=True):
         _derive(part.numbers, notes)
+        for signal in part.numbers.keys() & SIGNALS.keys() if len(rows) else ():
+            values = part.numbers[signal] = part.numbers[signal].copy()  # Turbines of a wide table share columns.
+            values[rows] = np.where(np.isnan(values[rows]), np.nan, 0)
+
+
+def _all_zero(part: Part) -> np.ndarray:
+    """Rows that are zero throughout. They must stay so to be flagged, though 0 °F would become −17.8 °C."""
+    columns = [part.numbers[signal] for signal in part.units if signal != "power_setpoint_kw"]
+    if len(columns) < 3:
+        return np.zeros(0, int)
+    return np.flatnonzero(np.all([~(np.abs(values) > 0) for values in columns], axis=0) & (columns[0] == 0))
 
 
 def per_hour(part: Part, hours: float, notes: list[str]) -> None:

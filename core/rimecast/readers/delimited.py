@@ -65,11 +65,13 @@ def _encodings(source: Source, head: bytes, chosen: str | None) -> list[str]:
         return ["utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"]
     if _decodes(head, "utf-8"):
         return ["utf-8"]
+    text = head.decode("utf-8", "replace")
+    if len(re.findall("[\x80-\ufffc]", text)) >= 2 * text.count("\ufffd"):  # Sound but for a stray byte.
+        return ["utf-8"]
     pages = [page for page in _CODE_PAGES if _decodes(head, page)]
     if "gb18030" in pages and re.search(rb"[\xa1-\xfe]{4}", head):
         pages.insert(0, "gb18030")
-    # Mostly sound UTF-8 with a stray byte is ranked with the rest.
-    return [*dict.fromkeys(pages), "utf-8"]
+    return list(dict.fromkeys(pages))
 
 
 @dataclass(frozen=True)

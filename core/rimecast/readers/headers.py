@@ -14,8 +14,9 @@ _CHINESE = re.compile("|".join(sorted((word for word in _QUALIFIERS if not word.
 _GLUED = re.compile(r"(avg|mean|min|max|std|pre|pred|forecast|)(.{4,}?)(avg|mean|min|max|std|forecast|)")
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _PERIOD = re.compile(r"(?<![^\W_])\d+[ _-]?(?:min(?:utes?)?|sec|s|分钟|秒)(?![a-z])", re.IGNORECASE)
-_HEIGHT = re.compile(r"(\d+(?:\.\d+)?) ?(?:m|M|米|metres?|meters?)(?![a-z/])")
+_HEIGHT = re.compile(r"(\d+(?:\.\d+)?) ?(?:m|M|米|metres?|meters?)(?![a-z/])(?:[NSEW]{1,2}\b)?")
 _ZONE = re.compile(r"(?:UTC|GMT) ?[+-]\d[\d:]*", re.IGNORECASE)
+_IEC_ATTRIBUTE = re.compile(r"\.(?:mag|instMag|stVal)(?:\.[fi])?\b")
 # Letters that label a blade or a sensor, or begin a name, as often as they give a unit.
 _UNITS_ONLY_IN_BRACKETS = {"A", "V", "s", "h", "in", "m"}
 # Reanalyses name a height without its unit (u100) and leave units to their documentation.
@@ -90,7 +91,8 @@ def _split_unit(text: str) -> tuple[str, str | None]:
 
 @lru_cache(maxsize=50_000)
 def parse(header: str) -> Header:
-    text, unit = _split_unit(_ZONE.sub("", unicodedata.normalize("NFKC", header[:200].replace("º", "°"))))
+    text = unicodedata.normalize("NFKC", header[:200].replace("º", "°"))
+    text, unit = _split_unit(_IEC_ATTRIBUTE.sub("", _ZONE.sub("", text)))
     text = _PERIOD.sub(" ", text)
     height = _HEIGHT.search(text) or re.fullmatch(r"(?:[uv]|ws|wd)_?(\d{2,3})", text.strip(), re.IGNORECASE)
     text = _HEIGHT.sub(" ", text)

@@ -39,7 +39,8 @@ def _is_data(row: list[str]) -> bool:
         return False
     if any(DATE.match(cell.lstrip("'=\"")) for cell in cells):
         return True
-    return 2 * sum(split_number(cell) is not None for cell in cells) >= len(cells) and not recognised(cells)
+    numbers = sum(split_number(cell) is not None for cell in cells)
+    return 2 * numbers >= len(cells) and not recognised([cell for cell in cells[:1] if not re.search(r"\d", cell)])
 
 
 def find_layout(source: str, rows: list[list[str]]) -> Layout | None:

@@ -1,7 +1,8 @@
 """Carries out a plan: reads a table's columns into arrays, block by block."""
 
 import re
-from collections.abc import Callable, Sequence
+import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 
@@ -13,13 +14,15 @@ from rimecast.errors import InputError
 from rimecast.progress import Progress
 from rimecast.readers import limits
 from rimecast.readers.headers import exact_match
-from rimecast.readers.mapping import TEXT_COLUMNS, Mapping, column_question, holds_numbers, spoken
+from rimecast.readers.mapping import TEXT_COLUMNS, Mapping, column_question, holds_numbers
 from rimecast.readers.numbers import NumberColumn, blank_sentinels, decimal_mark
 from rimecast.readers.options import ReadOptions
 from rimecast.readers.plan import Group, Plan, stated_unit
 from rimecast.readers.table import Table
 from rimecast.signals import SIGNALS
 
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_ROW_NUMBER = re.compile(r"Column \d+|Unnamed: \d+|index|id|row|record|n[or]\.?|#|序号", re.IGNORECASE)
 _RESERVED = {*SIGNALS, *TEXT_COLUMNS, "flags", "wind_u_ms", "wind_v_ms"}
 
 
@@ -30,8 +33,12 @@ class Text:
     values: pa.Array
     codes: np.ndarray
 
-    def renamed(self, rename: Callable[[str], str]) -> "Text":
-        encoded = pa.array([rename(value) for value in self.values.to_pylist()], pa.string()).dictionary_encode()
+    def tidied(self) -> "Text":
+        """As names of turbines or states: 7.0 is 7, and spellings that differ only in case become the commonest."""
+        names = [_tidy(value) for value in self.values.to_pylist()]
+        rarest_first = np.argsort(np.bincount(self.codes, minlength=len(names)), kind="stable")
+        usual = {names[code].casefold(): names[code] for code in rarest_first}
+        encoded = pa.array([usual[name.casefold()] for name in names], pa.string()).dictionary_encode()
         return Text(encoded.dictionary, encoded.indices.to_numpy()[self.codes])
 
 
@@ -72,8 +79,8 @@ def gather(blocks: Sequence[pa.DictionaryArray]) -> Text:
     return Text(chunks[0].dictionary, np.concatenate([chunk.indices.to_numpy() for chunk in chunks]))
 
 
-def tidy_name(text: str) -> str:
-    """A turbine or status as text, so that 7 and 7.0 are the same."""
+def _tidy(text: str) -> str:
+    text = unicodedata.normalize("NFC", text).translate(_FULL_WIDTH)
     text = re.sub(r'^="(.*)"$', r"\1", " ".join(text.split()))
     return re.sub(r"^(-?\d+)[.,]0+$", r"\1", text)
 
@@ -155,7 +162,7 @@ def load(plan: Plan, options: ReadOptions, progress: Progress, values_so_far: in
 
 
 def _check_numbers(table: Table, readers: dict[int, NumberColumn], numbers: dict[int, np.ndarray]) -> None:
-    """Blank sentinels, and drop the columns that turned out to be text."""
+    """Blank sentinels, and drop the columns that turned out to be text, empty or row numbers."""
     sentinels = 0
     for column, reader in readers.items():
         values = numbers[column]
@@ -166,9 +173,10 @@ def _check_numbers(table: Table, readers: dict[int, NumberColumn], numbers: dict
             )
         readable = len(values) - int(np.isnan(values).sum())
         if reader.signal and reader.unreadable > readable:
-            cause = f"In {table.name}, “{reader.header}” holds text such as “{reader.example}”, not {spoken(reader.signal)}."
+            cause = f"In {table.name}, “{reader.header}” holds text such as “{reader.example}”, not numbers."
             raise column_question(cause, reader.signal, table.headers)
-        if not reader.signal and readable <= reader.unreadable:
+        counts_rows = _ROW_NUMBER.fullmatch(reader.header) and (np.diff(values) == 1).all()
+        if not reader.signal and (readable <= reader.unreadable or counts_rows):
             del numbers[column]
             continue
         if reader.unreadable and reader.example != reader.header:
@@ -193,6 +201,6 @@ def _part(
     own_numbers = {keys[column]: values for column, values in numbers.items() if column in keys}
     own_texts = {keys[column]: text for column, text in texts.items() if column in keys}
     for name in own_texts.keys() & {"turbine", "status"}:
-        own_texts[name] = own_texts[name].renamed(tidy_name)
-    units = {signal: stated_unit(plan.table, signal, column) for signal, column in group.signals.items()}
+        own_texts[name] = own_texts[name].tidied()
+    units = {signal: stated_unit(plan.table, group, signal) for signal in group.signals}
     return Part(plan.table, group, own_numbers, own_texts, dict(stamps), units)

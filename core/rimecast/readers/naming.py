@@ -11,7 +11,7 @@ import pyarrow as pa
 from rimecast.errors import InputError
 from rimecast.readers.headers import fold
 from rimecast.readers.layout import stated
-from rimecast.readers.loading import Part, Text, tidy_name
+from rimecast.readers.loading import Part, Text
 from rimecast.readers.mapping import column_question
 from rimecast.readers.options import ReadOptions
 from rimecast.readers.table import rows_text
@@ -22,6 +22,7 @@ _TURBINE = re.compile(
     r"|\d+[号#](?:风机|机组)|(?:风机|机组)\d+",
     re.IGNORECASE,
 )
+_SERIAL = re.compile(r"(?!(?:W|KW|CW|M|FY|V|Y)\d)[A-Z]{1,3}\d{2,6}")  # A01 or R80711, but not week W05.
 _MONTH = r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|january|february|march|april|june|july|august|september"
 _DATED = re.compile(
     r"(?<![\dA-Z])(?:\d\d?[-_.]\d\d?[-.](?:19|20)\d\d|(?:19|20)\d\d(?:[-_.]?\d\d){0,2}(?:[T_-]?\d{4,6}Z?)?)(?!\d)"
@@ -41,7 +42,8 @@ def _own_name(part: Part) -> str | None:
     for text in (table.sheet or "", table.source.stem, table.source.folder if table.source.found else ""):
         if found := _TURBINE.search(_undated(text)):
             return found[0]
-    return None
+    stem = _undated(table.source.stem)
+    return stem if _SERIAL.fullmatch(stem) else None
 
 
 def _clash(one: Part, other: Part) -> bool:
@@ -93,12 +95,14 @@ def _find_turbine_column(part: Part, notes: list[str]) -> None:
     numbers = [name for name, values in part.numbers.items() if name not in signals and separates(values)]
     named = [name for name in texts if not re.search(r"signal|tag|param|variable|metric|time|date", fold(name))]
     if named:
-        part.texts["turbine"] = part.texts.pop(named[0]).renamed(tidy_name)
+        part.texts["turbine"] = part.texts.pop(named[0]).tidied()
         signals["turbine"] = next(column for column, name in part.group.names.items() if named[0].startswith(name))
         notes.append(f"“{named[0]}” was taken as the turbine, because it tells apart the rows that share a time.")
     elif texts or numbers:
         cause = f"Most times in {part.table.name} have several rows, and no header says which column is the turbine."
         raise column_question(cause, "turbine", texts + numbers)
+    else:
+        notes.append(f"Many times in {part.table.name} repeat. If it holds several turbines, add a turbine column.")
 
 
 def set_turbines(parts: list[Part], options: ReadOptions, notes: list[str]) -> None:

@@ -15,7 +15,7 @@ from rimecast.readers.conversion import convert
 from rimecast.readers.formats import open_tables
 from rimecast.readers.headers import period_match
 from rimecast.readers.layout import stated
-from rimecast.readers.loading import encode, gather, join_date_and_clock, load, tidy_name
+from rimecast.readers.loading import encode, gather, join_date_and_clock, load
 from rimecast.readers.mapping import clock_beside, column_question, find_header, holds_dates
 from rimecast.readers.options import DEFAULTS, ReadOptions
 from rimecast.readers.plan import plan_source, sheet_question, unmatched_question
@@ -74,7 +74,8 @@ def _period_columns(table: Table, options: ReadOptions) -> dict[str, int]:
     for found, column in sorted(matches, key=lambda pair: (pair[0].signal in ("time", "status"), pair[0].rank)):
         name = {"time": "start", "status": "code"}.get(found.signal, found.signal)
         is_time = name in ("start", "end")
-        fits = not is_time or not table.cells(column) or holds_dates(table, column, or_counts=True)
+        # Beside “Start date”, “Start time” is only the time of day.
+        fits = not is_time or found.rank == 1 or not table.cells(column) or holds_dates(table, column, or_counts=True)
         if name in ("start", "end", "turbine", "code") and fits and options.columns.get(name) != "":
             columns.setdefault(name, column)
     dated = [column for column in range(len(table.headers)) if holds_dates(table, column)]
@@ -124,7 +125,7 @@ def _periods(table: Table, options: ReadOptions) -> pd.DataFrame:
     named = options.turbine_name or stated(table.layout.preamble, "turbine", "turbine name") or ""
     periods = pd.DataFrame({"turbine": named, "start": moments[:count], "end": moments[count:], "code": ""})
     for name in columns.keys() & {"turbine", "code"}:
-        names = gather(blocks[name]).renamed(tidy_name)
+        names = gather(blocks[name]).tidied()
         periods[name] = pd.array(names.values.take(names.codes), dtype="str")
     return _closed(table, periods[~skipped])
 
@@ -141,9 +142,9 @@ def _in_utc(wall: np.ndarray, zone: str) -> np.ndarray:
 def _closed(table: Table, periods: pd.DataFrame) -> pd.DataFrame:
     backwards = periods[periods["end"] < periods["start"]]
     if len(backwards):
-        start, end = backwards.iloc[0][["start", "end"]]
+        end = backwards["end"].iloc[0]
         raise InputError(
-            f"{table.name} has a period that ends ({end:%Y-%m-%d %H:%M} UTC) before it starts ({start:%Y-%m-%d %H:%M}).",
+            f"{table.name} has a period that ends ({end:%Y-%m-%d %H:%M} UTC) before it starts.",
             "Correct that row, or check --day-first and --month-first.",
         )
     following = periods.sort_values("start", kind="stable").groupby("turbine")["start"].shift(-1)

@@ -55,10 +55,12 @@ class Plan:
         return "time" in self.columns and any(group.signals for group in self.groups)
 
 
-def stated_unit(table: Table, signal: str, column: int) -> str | None:
-    """The unit in the header, the units row or the cells themselves."""
+def stated_unit(table: Table, group: Group, signal: str) -> str | None:
+    """The unit in the units row, the header or the cells themselves."""
+    column = group.mapping.columns[signal]
+    name = group.names.get(column)
     in_cells = Counter(number[1] for cell in table.cells(column)[:10] if (number := split_number(cell)))
-    units = (parse(table.headers[column]).unit, table.layout.units[column], *in_cells)
+    units = (table.layout.units[column], parse(name or table.headers[column]).unit, *in_cells)
     return next((unit for unit in units if unit_for(signal, unit)), None)
 
 

@@ -103,11 +103,9 @@ def preview(paths: Sequence[Path], options: ReadOptions = DEFAULTS) -> Preview:
             break
     assert plan is not None
     table, width = plan.table, len(plan.table.headers)
-    units = {
-        signal: unit
-        for signal, column in plan.groups[0].signals.items()
-        if (unit := unit_for(signal, unit_named(options.units.get(signal, ""))) or stated_unit(table, signal, column))
-    }
+    stated = {signal: stated_unit(table, plan.groups[0], signal) for signal in plan.groups[0].signals}
+    given = {signal: unit_for(signal, unit_named(unit)) for signal, unit in options.units.items()}
+    units = {signal: unit for signal in stated if (unit := given.get(signal) or stated[signal])}
     rows = [[cell.strip() for cell in (row + [""] * width)[:width]] for row in table.sample[:_PREVIEW_ROWS]]
     return Preview(
         headers=table.headers,

@@ -148,8 +148,8 @@ def _days(
     if day_first is not None:
         order, other = ("dmy", "mdy") if day_first else ("mdy", "dmy")
         if (wrong := valid[other] & ~valid[order]).any():
-            cause = f"{source} has the date “{texts[wrong.argmax()]}”, so its {'day' if day_first else 'month'} is not first."
-            raise _order_question(cause)
+            cause = f"{source} has the date “{texts[wrong.argmax()]}”"
+            raise _order_question(f"{cause}, so its {'day' if day_first else 'month'} does not come first.")
         return readings[order], day_first, []
     most = max(good.sum() for good in valid.values())
     orders = [order for order in readings if valid[order].sum() == most]

@@ -26,20 +26,20 @@ _NAMES = {
     "power_kw": """active power, power, power output, real power, act power, act pwr, active pwr, pwr, p, w, tot w,
         patv, grd prod pwr, grid power, grid active power, lv active power, electrical power, generated power,
         total active power, total power, net power, turbine power, wind power, farm power, generator power,
-        power production, power generation, wirkleistung, leistung, puissance active, puissance, aktiv effekt, effekt,
-        patoteho, teho, potencia activa, potencia, 有功功率, 功率, 发电功率, 有功, 输出功率, 发电机有功功率, 电网有功功率,
-        网侧有功功率, output, production, generation, energy, energy production, energy export, active energy, energie,
-        ertrag, produktion, energi, tuotanto, energia, produccion, 发电量""",
+        power production, power generation, wirkleistung, leistung, puissance active, puissance, aktiv effekt,
+        effekt, patoteho, teho, potencia activa, potencia, 有功功率, 功率, 发电功率, 有功, 输出功率, 发电机有功功率,
+        电网有功功率, 网侧有功功率, output, production, generation, energy, energy production, energy export,
+        active energy, energie, ertrag, produktion, energi, tuotanto, energia, produccion, 发电量""",
     "wind_speed_ms": """wind speed, ws, wspd, wind spd, wnd spd, wd spd, hor wd spd, amb wind speed, ac wind sp,
-        nacelle wind speed, ambient wind speed, hub wind speed, hub height wind speed, wind velocity, v wind speed,
-        windgeschwindigkeit, windgeschw, vitesse vent, vindhastighet, vindstyrka, tuulen nopeus, keskituulen nopeus,
-        velocidad viento, vel viento, 风速, 机舱风速, 轮毂高度风速, anemometer, wind, vent, vind, tuuli, viento, ff, spd,
-        sknt""",
-    "wind_direction_deg": """wind direction, wind dir, wa, wd, wdir, wd dir, hor wd dir, amb wind dir abs,
-        absolute wind direction, wind from direction, windrichtung, direction vent, vindriktning, vindretning,
-        tuulen suunta, direccion viento, 风向, 绝对风向, 风向角, direction, dir, dd, drct""",
+        nacelle wind speed, nacelle wd spd, ambient wind speed, hub wind speed, hub height wind speed,
+        wind velocity, v wind speed, windgeschwindigkeit, windgeschw, vitesse vent, vindhastighet, vindstyrka,
+        tuulen nopeus, keskituulen nopeus, velocidad viento, vel viento, 风速, 机舱风速, 轮毂高度风速, anemometer,
+        wind, vent, vind, tuuli, viento, ff, spd, sknt""",
+    "wind_direction_deg": """wind direction, wind dir, wa, wd, wdir, wd dir, hor wd dir, nacelle wd dir,
+        amb wind dir abs, absolute wind direction, wind from direction, windrichtung, direction vent, vindriktning,
+        vindretning, tuulen suunta, direccion viento, 风向, 绝对风向, 风向角, direction, dir, dd, drct""",
     "air_temp_c": """air temp, ambient temp, amb temp, outdoor temp, outside temp, external temp, ext temp,
-        exterior temp, environment temp, env temp, ex temp, nacelle ambient temp, nacelle outside temp,
+        exterior temp, environment temp, env temp, ex temp, nacelle ambient temp, nacelle ex temp, nacelle outside temp,
         nacelle external temp, ambient air temp, outside air temp, outdoor air temp, ambie temp, ot, etmp, t amb,
         t air, t out, t ext, ta, aussentemperatur, aussen temp, aussen, umgebungstemperatur, lufttemperatur,
         temp exterieure, temp ambiante, utomhustemperatur, utetemperatur, omgivningstemperatur, ulkolampotila,
@@ -59,17 +59,18 @@ _NAMES = {
         桨距角, 桨叶角度, 叶片角度, 变桨角度""",
     "rotor_rpm": """rotor speed, rotor, rtr, rot spd, rs, main s, rotational speed, rotordrehzahl, drehzahl rotor,
         drehzahl, vitesse rotor, rotorvarvtal, roottorin nopeus, roottorin pyorimisnopeus, roottorin kierrosnopeus,
-        velocidad rotor, 叶轮转速, 风轮转速, 转子转速, rotation""",
+        velocidad rotor, 叶轮转速, 风轮转速, 转子转速, rotation, rpm""",
     "generator_rpm": """generator speed, gen speed, gen spd, wgen spd, wgen rot spd, generator, gen, ds,
         generatordrehzahl, vitesse generatrice, vitesse generateur, generatorvarvtal, generaattorin nopeus,
         generaattorin pyorimisnopeus, velocidad generador, 发电机转速""",
-    "nacelle_direction_deg": """nacelle direction, nacelle position, nacelle angle, nacelle orientation, nac direction,
-        wnac dir, nacel pos, yaw position, yaw angle, yaw ang, yaw, ya, ndir, azimut, azimuth, gondelposition,
-        gondelrichtung, position nacelle, gondolriktning, nasellin suunta, posicion gondola, 机舱位置, 机舱方向, 偏航角度""",
+    "nacelle_direction_deg": """nacelle direction, nacelle position, nacelle angle, nacelle orientation,
+        nac direction, wnac dir, nacel pos, yaw position, yaw angle, yaw ang, yaw, ya, ndir, azimut, azimuth,
+        gondelposition, gondelrichtung, position nacelle, gondolriktning, nasellin suunta, posicion gondola,
+        机舱位置, 机舱方向, 偏航角度""",
     "yaw_error_deg": """yaw error, yaw misalignment, vane position, vane angle, va, relative wind direction,
         amb wind dir relative, hor wd dir rel, 对风角度, 偏航误差, 对风角""",
-    "nacelle_temp_c": """nacelle temp, nac temp, nacel temp, int temp, intl temp, itmp, yt, gondeltemperatur,
-        gondoltemperatur, nasellin lampotila, temp gondola, 机舱温度, 舱内温度""",
+    "nacelle_temp_c": """nacelle temp, nac temp, nacel temp, nacelle intl temp, int temp, intl temp, itmp, yt,
+        gondeltemperatur, gondoltemperatur, nasellin lampotila, temp gondola, 机舱温度, 舱内温度""",
     "generator_temp_c": """generator bearing temp, gen bear temp, generator bearing front temp, generator temp,
         generatorlagertemperatur, 发电机轴承温度""",
     "gear_temp_c": """gear bearing temp, gearbox bearing temp, gear bear temp, gearbox temp, gear temp, getr t,
@@ -109,8 +110,8 @@ _PERIOD_NAMES = {
         time on, beginn, startzeit, anfang, von, debut, date debut, starttid, fran, alku, alkuaika, inicio,
         fecha inicio, desde, 开始时间, 开始""",
     "code": """code, status code, alarm code, event code, error code, fault code, statuscode, fehlercode, kod,
-        statuskod, koodi, codigo, 状态码, 故障代码, 代码, status, state, label, statut, etat, estado, tila, 状态, message,
-        event, alarm, description, category, type, reason, meldung, beschreibung, 描述""",
+        statuskod, koodi, codigo, 状态码, 故障代码, 代码, status, state, label, statut, etat, estado, tila, 状态,
+        message, event, alarm, description, category, type, reason, meldung, beschreibung, 描述""",
 }
 
 
@@ -134,10 +135,10 @@ CALENDAR = (
     _words("minute min mi mn minut minuutti minuto 分"),
 )
 
-SAME_WORD = dict.fromkeys(("temperature", "temperatur", "temperatura", "tmp"), "temp")
+SAME_WORD = dict.fromkeys(("temperature", "temperatur", "temperatura", "tmp"), "temp") | {"wnac": "nacelle"}
 AVERAGE = _words(
-    """avg average averaged mean ave ava av mittel mittelwert mittlere moy moyen moyenne medel medelvarde keskiarvo ka
-    media medio promedio 平均值 平均 均值"""
+    """avg average averaged mean ave ava av ø mittel mittelwert mittlere moy moyen moyenne medel medelvarde keskiarvo
+    ka media medio promedio 平均值 平均 均值"""
 )
 MEASURED = _words("measured actual observed obs meas ist gemessen mesuree mesure uppmatt mitattu medida 实际 实测")
 STATISTIC = _words(
@@ -153,8 +154,8 @@ MODELLED = _words(
     theoretische theorique teoretisk teoreettinen teorica 理论 额定 可用"""
 )
 FILLER = _words(
-    """of the at and de du d la l del y et und och value val wert utc gmt local scada wtc wec wtur wmet wrot wnac
-    mag f instantaneous raw 值"""
+    """of the at and de du d la l del y et und och value val wert utc gmt local scada wtc wec wtur wmet wrot rpm
+    instantaneous raw 值"""
 )
 
 # A header with one of these words beside a known name is about something else.

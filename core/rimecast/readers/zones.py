@@ -40,7 +40,7 @@ def _zone_in(text: str) -> str | None:
 
 
 def to_utc(wall: np.ndarray, zone: str, series: np.ndarray | None = None) -> np.ndarray:
-    """Times that the clock skipped become `NO_TIME`. The hour it repeats is told apart by row order in each `series`."""
+    """Times that the clock skipped become `NO_TIME`. Row order in each `series` tells the repeated hour apart."""
     known = (wall > EARLIEST) & (wall < LATEST)
     if (offset := 0 if zone == "UTC" else offset_of(zone)) is not None:
         return np.where(known, wall - offset * SECOND, wall)
