@@ -58,7 +58,7 @@ def show(view: View) -> None:
         else:
             import_module(view.module).render(Context(workspace, sites, site))
     if site and site.credit:
-        st.caption(f"Data: {text.plain(site.credit)}")
+        st.caption(text.plain(site.credit))
 
 
 def _pick_site(sites: list[SiteInfo]) -> SiteInfo | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
@@ -19,10 +20,12 @@ _BUCKETS = tuple(pd.Timedelta(span) for span in ("1min", "10min", "1h", "3h", "6
 _MAX_BUCKETS = 400
 
 
-def share_strips(shares: Mapping[str, pd.Series], zone: str, colour: str, meaning: str) -> go.Figure:
+def share_strips(
+    shares: Mapping[str, pd.Series], zone: str, colour: str, meaning: str, *, ice: str | None = None
+) -> go.Figure:
     """A strip per name, darker where more of the time is True. The series share one regular UTC index.
 
-    NaN counts neither way, and a bucket with nothing else stays blank.
+    NaN counts neither way, and a bucket with nothing else stays blank. The strip named `ice` has ice's colour.
     """
     table = pd.DataFrame({row: series.astype("float32") for row, series in enumerate(shares.values())})
     span, step = table.index[-1] - table.index[0], table.index[min(1, len(table) - 1)] - table.index[0]
@@ -36,7 +39,7 @@ def share_strips(shares: Mapping[str, pd.Series], zone: str, colour: str, meanin
         zmin=0,
         zmax=100,
         ygap=4 if len(names) < 20 else 1,
-        colorscale=[(0, style.faded(style.GREY, 0.14)), (0.001, style.faded(colour, 0.2)), (1, colour)],
+        colorscale=_scale(colour),
         colorbar={
             "title": {"text": f"{meaning} (%)"},
             "thickness": 10,
@@ -50,9 +53,20 @@ def share_strips(shares: Mapping[str, pd.Series], zone: str, colour: str, meanin
         hovertemplate=f"%{{y}}<br>%{{x|%-d %b %Y %H:%M}}<br>{meaning}: %{{z:.0f}} % of the time<extra></extra>",
     )
     figure = go.Figure(heatmap)
+    if ice in shares:
+        is_ice = np.array([[name == ice] for name in shares])
+        figure.update_traces(z=np.where(is_ice, np.nan, heatmap.z))
+        figure.add_trace(
+            heatmap.update(z=np.where(is_ice, heatmap.z, np.nan), colorscale=_scale(style.ICE), showscale=False)
+        )
     figure.update_yaxes(type="category", autorange="reversed", showgrid=False, fixedrange=True)
     height = 90 + min(max(30 * len(names), 60), max(300, 14 * len(names)))
     return style.layout(figure, x=style.time_title(zone), height=height, margin_t=8)
+
+
+def _scale(colour: str) -> list[tuple[float, str]]:
+    """Any share above nothing is visibly tinted."""
+    return [(0, style.faded(style.GREY, 0.14)), (0.001, style.faded(colour, 0.2)), (1, colour)]
 
 
 def stacked_rows(titles: list[str], zone: str, row_height: int = 150) -> go.Figure:

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from rimecast.power_curve import PowerCurve
 from rimecast_dashboard.charts import style
 
-MOST_POINTS = 8000
+MOST_POINTS = 12_000
 _WIND_TITLE = "Wind speed, corrected for air density (m/s)"
 _CLASSES = (("Clear", style.CLEAR, 0.45), ("Unknown", style.UNKNOWN, 0.55), ("Iced", style.ICE, 0.8))
 
@@ -37,6 +37,7 @@ def curve_chart(
         figure.add_trace(dots.update(showlegend=False))
     widest = float(np.ceil(max(points["wind_ms"].max() if len(points) else 0, curve.rated_ms + 4 if curve else 5)))
     if curve:
+        widest = min(widest, max(curve.cut_out_ms, curve.rated_ms) + 2)
         _add_curve(figure, curve, widest)
     return style.layout(figure, x=_WIND_TITLE, y="Power (kW)", height=height, xaxis_range=[0, widest])
 
@@ -81,9 +82,9 @@ def _dots(points: pd.DataFrame, zone: str, name: str, **marker: object) -> go.Sc
 
 
 def _add_curve(figure: go.Figure, curve: PowerCurve, widest_ms: float) -> None:
-    lines = [("Manufacturer's curve" if curve.basis == "manufacturer" else "Median (P50)", curve.p50_kw, 3, "solid")]
+    lines = [("Manufacturer's curve" if curve.basis == "manufacturer" else "Median (P50)", curve.p50_kw, 3.0, "solid")]
     if curve.basis != "manufacturer":
-        lines += [("P10", curve.p10_kw, 1.5, "dot"), ("P90", curve.p90_kw, 1.5, "dash")]
+        lines += [("P10", curve.p10_kw, 1.5, "dot"), ("P90", curve.p90_kw, 1.5, "dot")]
     for name, power, width, dash in lines:
         # WebGL is drawn over SVG, so the lines must be WebGL too to stay above the dots.
         trace = go.Scattergl(
@@ -91,7 +92,7 @@ def _add_curve(figure: go.Figure, curve: PowerCurve, widest_ms: float) -> None:
         )
         figure.add_trace(trace.update(hovertemplate="%{x:.1f} m/s, %{y:,.0f} kW"))
     top = {"yref": "paper", "y": 1, "yanchor": "top", "showarrow": False, "font": {"size": 12}}
-    foot = {**top, "y": 0.55, "textangle": -90, "xanchor": "right", "yanchor": "middle"}
+    foot = {**top, "y": 0.45, "textangle": -90, "xanchor": "right", "yanchor": "middle"}
     for wind, name in ((curve.cut_in_ms, "Cut-in"), (curve.rated_ms, "Rated")):
         figure.add_shape(
             type="line",

@@ -1,14 +1,18 @@
 """The user's answers about one group of uploaded files, kept across reruns."""
 
+import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from rimecast.errors import InputError
-from rimecast.readers import Preview, ReadOptions, preview
+from rimecast.readers import Preview, ReadOptions, preview, read_periods
 from rimecast.workflows.files import FileSummary, inspect_files
+from rimecast.workflows.mappings import with_saved
+from rimecast.workflows.workspace import Workspace
 
 
 @dataclass
@@ -48,6 +52,22 @@ class Draft:
     def summary(self) -> FileSummary:
         return _cached_summary(self.paths, self.options.model_dump_json())
 
+    def periods(self) -> pd.DataFrame:
+        return _cached_periods(self.paths, self.options.model_dump_json())
+
+    @property
+    def size_bytes(self) -> int:
+        return sum(path.stat().st_size for path in self.paths)
+
+
+def open_draft(workspace: Workspace, layout: str, paths: tuple[Path, ...], guess: ReadOptions | None = None) -> Draft:
+    """This session's draft for these files. A new one starts from what was saved for the layout, or else `guess`."""
+    key = "draft-" + hashlib.sha256(repr((layout, paths)).encode()).hexdigest()[:12]
+    if key not in st.session_state:
+        saved, reused = with_saved(workspace, layout, ReadOptions())
+        st.session_state[key] = Draft(key, paths, saved if reused else guess or saved, bool(reused))
+    return st.session_state[key]
+
 
 # A staged file's path is made from its content, so the path is a safe key.
 @st.cache_resource(max_entries=500, show_spinner=False)
@@ -58,3 +78,8 @@ def cached_preview(paths: tuple[Path, ...], options_json: str = "{}") -> Preview
 @st.cache_resource(max_entries=20, show_spinner="Reading…")
 def _cached_summary(paths: tuple[Path, ...], options_json: str) -> FileSummary:
     return inspect_files(paths, ReadOptions.model_validate_json(options_json))
+
+
+@st.cache_resource(max_entries=5, show_spinner="Reading…")
+def _cached_periods(paths: tuple[Path, ...], options_json: str) -> pd.DataFrame:
+    return pd.concat([read_periods(path, ReadOptions.model_validate_json(options_json)) for path in paths])

@@ -1,6 +1,6 @@
 """Controls that confirm or change how a file is read."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cache
 from zoneinfo import available_timezones
 
@@ -22,7 +22,9 @@ MAIN_SIGNALS: dict[ImportKind, tuple[str, ...]] = {
     "status-log": ("start", "end", "turbine", "code"),
     "iced-periods": ("start", "end", "turbine"),
 }
+PERIOD_KINDS = ("status-log", "iced-periods")
 _HELPER_NAMES = {
+    "issued_at": "Issue time",
     "clock": "Time of day, if separate",
     "wind_u_ms": "Wind towards east (u)",
     "wind_v_ms": "Wind towards north (v)",
@@ -50,13 +52,16 @@ def name_of(signal: str) -> str:
     return _HELPER_NAMES.get(signal) or label_of(signal, with_unit=False)
 
 
-def column_controls(draft: Draft, seen: Preview, kind: ImportKind, prefix: str = "") -> None:
+def column_controls(
+    draft: Draft, seen: Preview, kind: ImportKind, prefix: str = "", hide: Collection[str] = ()
+) -> None:
     """A column and a unit for the signals that matter to this kind of file, and for every other that was found."""
+    if kind in PERIOD_KINDS:
+        _period_controls(draft, seen, MAIN_SIGNALS[kind])
+        return
     found = {name: header for name, header in (seen.columns | draft.options.columns).items() if header}
     shown = list(dict.fromkeys([*MAIN_SIGNALS[kind], *found]))
-    _grid(draft, seen, shown, prefix)
-    if kind in ("status-log", "iced-periods"):
-        return
+    _grid(draft, seen, [name for name in shown if name not in hide], prefix)
     rest = [name for name in (*SIGNALS, "clock", "wind_u_ms", "wind_v_ms") if name not in shown]
     extra = st.selectbox(
         f"{prefix}Another signal",
@@ -70,6 +75,22 @@ def column_controls(draft: Draft, seen: Preview, kind: ImportKind, prefix: str =
     )
     if extra:
         _grid(draft, seen, [extra], prefix)
+
+
+def _period_controls(draft: Draft, seen: Preview, names: Sequence[str]) -> None:
+    """A preview guesses columns for series alone, so these start as automatic, and the trial shows the outcome."""
+    for name, cell in zip(names, st.columns(len(names)), strict=True):
+        header = draft.options.columns.get(name)
+        headers = list(dict.fromkeys([*seen.headers, "", header or ""]))
+        cell.selectbox(
+            name_of(name),
+            headers,
+            None if header is None else headers.index(header),
+            format_func=lambda choice: choice or ABSENT,
+            placeholder="Automatic",
+            help="The column of the file that holds this.",
+            **draft.control(f"columns.{name}", header),
+        )
 
 
 def _grid(draft: Draft, seen: Preview, signals: Sequence[str], prefix: str) -> None:
@@ -140,12 +161,15 @@ def ask(draft: Draft, question: AmbiguousInputError) -> None:
     if group not in ReadOptions.model_fields:
         st.warning(text.plain(question), icon=":material/help:")
         return
-    label = {"columns": "Which column holds: {}?", "units": "Which unit is used for: {}?"}.get(group)
+    label = {"columns": "Which column holds the {}?", "units": "What is the unit of the {}?"}.get(group)
     label = (
         label.format(name_of(signal).lower()) if label else _TITLES.get(group) or ReadOptions.model_fields[group].title
     )
     offered: list[object] = [*_WORDS.get(group, question.choices)]
-    offered += {"timezone": list(zones()), "columns": [""]}.get(group, [])
+    if group == "timezone":
+        offered += zones()
+    elif group == "columns":
+        offered += [*draft.preview().headers, ""]
     with st.container(border=True):
         st.warning(f"**One question.** {text.plain(question.cause)}", icon=":material/help:")
         st.selectbox(

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from rimecast.jobs import Job, cancel, dismiss, list_jobs, submit
+from rimecast.jobs import Job, dismiss, list_jobs, submit
 from rimecast.readers import ReadOptions
 from rimecast.workflows.importing import ImportKind
 from rimecast.workflows.mappings import save_options
@@ -51,7 +51,7 @@ def start_import(workspace: Workspace, site: str, parts: Sequence[Part]) -> None
     ]
 
 
-def follow_imports(workspace: Workspace) -> list[Job]:
+def follow_imports(workspace: Workspace, form_is_open: bool) -> list[Job]:
     """Show the imports that are under way or went wrong, and return them, oldest first.
 
     When those that this session saw have all succeeded, their site becomes the chosen one.
@@ -59,18 +59,22 @@ def follow_imports(workspace: Workspace) -> list[Job]:
     jobs = list_jobs(workspace, kind="import")[::-1]
     watched = [job for job in jobs if job.active or job.id in st.session_state.get("import_jobs", ())]
     st.session_state["import_jobs"] = [job.id for job in watched]
+    stopped = {job.site for job in watched if job.state in ("failed", "cancelled")}
+    if followers := [job for job in watched if job.active and job.site in stopped]:
+        # They were meant to go with the import that stopped.
+        for job in followers:
+            dismiss(workspace, job.id)
+        st.rerun()
     if watched and not any(job.active for job in watched):
         _finish(workspace, watched)
     open_jobs = [job for job in jobs if job.state != "done"]
-    first_of_site = {job.site: job for job in reversed(open_jobs)}
+    # One panel a site: the import that is next to finish, or else the first that went wrong.
+    first_of_site = {job.site: job for job in sorted(reversed(open_jobs), key=lambda job: job.active)}
     for job in first_of_site.values():
+        if job.option and form_is_open:  # The form asks its question.
+            continue
         name = KIND_NAMES.get(job.params.get("kind", "scada"), "Files")
         job_panel(workspace, job, title=f"{name}: the import into {text.code(job.site)}")
-    # What followed a cancelled or failed import was meant to go with it.
-    for job in open_jobs:
-        first = first_of_site[job.site]
-        if job.active and not first.active and first in watched:
-            cancel(workspace, job.id)
     return [job for job in open_jobs if job.active or job is first_of_site[job.site]]
 
 

@@ -20,7 +20,7 @@ def render(page: Context) -> None:
     )
     # While a form is open the user is at its foot, beside the Import button.
     with st.container() if files else top:
-        jobs = follow_imports(page.workspace)
+        jobs = follow_imports(page.workspace, form_is_open=bool(files))
     if page.chosen:
         with top:
             show_reports(page.site.name)

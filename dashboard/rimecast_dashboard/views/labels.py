@@ -23,6 +23,9 @@ from rimecast_dashboard.widgets.display import Headline, answer, show_chart, sho
 from rimecast_dashboard.widgets.notices import guarded, show_notes
 from rimecast_dashboard.widgets.recipe_form import recipe_form, window_search
 
+_MARGIN = pd.Timedelta(days=3)
+_READABLE = pd.Timedelta(days=45)
+
 
 def render(page: Context) -> None:
     lead = st.container()
@@ -123,13 +126,29 @@ def _over_time(page: Context, recipe: LabelRecipe, labels: Labels, turbine: str,
     limits = {}
     if isinstance(settings, RuleSettings):
         limits = {"air_temp_c": settings.temp_below_c, "humidity_pct": settings.humidity_above_pct}
+    period = _pick_episode(page, labels, turbine, period)
     table = period.cut(farm.turbines[turbine][columns])
     show_chart(
-        label_timeline(table, labels[turbine], farm.step, page.zone, limits, units=not page.site.unitless),
+        label_timeline(table, period.cut(labels[turbine]), farm.step, page.zone, limits, units=not page.site.unitless),
         f"{text.code(turbine)} over time",
-        "Iced periods are shaded, and dashed lines are the rule's limits. Choose a month to see single episodes.",
+        "Iced periods are shaded, and dashed lines are the rule's limits.",
         key="labels-timeline",
     )
+
+
+def _pick_episode(page: Context, labels: Labels, turbine: str, period: Period) -> Period:
+    """An episode is a hairline on a timeline of years, so a long period opens on the days around its longest."""
+    episodes = icing_episodes({turbine: labels[turbine]}, page.farm().step)
+    choices = {"The whole period": period}
+    for row in episodes.assign(length=episodes["end"] - episodes["start"]).nlargest(20, "length").itertuples():
+        around = Period(max(row.start - _MARGIN, period.start), min(row.end + _MARGIN, period.end))
+        choices[f"{text.duration(row.length)} from {text.time(row.start, page.zone)}"] = around
+    if len(choices) == 1:
+        return period
+    first = int(period.end - period.start > _READABLE)
+    return choices[
+        st.selectbox("Episode to look at", list(choices), first, width=340, help="The turbine's longest episodes.")
+    ]
 
 
 def _episodes(page: Context, labels: Labels) -> None:

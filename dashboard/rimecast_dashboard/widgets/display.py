@@ -25,7 +25,7 @@ class Headline:
 
 def answer(sentence: str) -> None:
     """The sentence that a page leads with."""
-    st.markdown(f"#### {sentence}", anchors=False)
+    st.markdown(f"## {sentence}", anchors=False)
 
 
 def show_headlines(*figures: Headline) -> None:
@@ -63,7 +63,7 @@ def show_table(
     `more` goes to `st.dataframe`, whose result is returned.
     """
     name = re.sub(r"\W+", "-", key or title).strip("-").lower()
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(title, help=help, anchor=False)
         st.download_button(
             "CSV",

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from rimecast.errors import InputError, RimecastError
+from rimecast.errors import InputError
 from rimecast.jobs import Job, cancel, dismiss, get_job, list_jobs
 from rimecast.workflows.workspace import Workspace
 from rimecast_dashboard.widgets import text
-from rimecast_dashboard.widgets.notices import guarded, show_error
+from rimecast_dashboard.widgets.notices import guarded
 
 POLL_SECONDS = 1
 
@@ -34,7 +34,9 @@ def job_panel(
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         if job.state == "failed":
-            show_error(RimecastError(job.cause, job.remedy))
+            st.error(
+                f"**{title} failed.** {text.plain(job.cause)}\n\n{text.plain(job.remedy)}", icon=":material/error:"
+            )
         else:
             st.info(f"{title} was cancelled.", icon=":material/cancel:")
         if st.button("Dismiss", key=f"dismiss-{job.id}", help="Hide this message."):

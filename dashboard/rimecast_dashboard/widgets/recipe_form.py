@@ -4,6 +4,7 @@ import streamlit as st
 
 from rimecast.errors import NotEnoughDataError
 from rimecast.labels import METHODS, LabelRecipe, RuleSettings
+from rimecast.power_curve import CurveSettings
 from rimecast.workflows.labelling import save_recipe
 from rimecast_dashboard import cache
 from rimecast_dashboard.charts.labels import window_chart
@@ -31,7 +32,9 @@ def recipe_form(page: Context) -> LabelRecipe:
     )
     st.caption(METHODS[method].summary)
     current = saved.method_settings() if method == saved.method else None
-    settings = settings_form(METHODS[method].settings_class, current, f"{key}-{method}", columns=2)
+    settings = settings_form(
+        METHODS[method].settings_class, current, f"{key}-{method}", columns=2, fold=CurveSettings.model_fields
+    )
     recipe = LabelRecipe(method=method, settings=settings.model_dump(mode="json", exclude_defaults=True))
     unsaved = settings != current
     with st.container(horizontal=True, vertical_alignment="center"):

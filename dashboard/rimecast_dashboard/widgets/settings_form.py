@@ -16,11 +16,18 @@ S = TypeVar("S", bound=Settings)
 
 
 def settings_form(
-    settings_class: type[S], current: S | None, key: str, *, columns: int = 3, skip: Collection[str] = ()
+    settings_class: type[S],
+    current: S | None,
+    key: str,
+    *,
+    columns: int = 3,
+    skip: Collection[str] = (),
+    fold: Collection[str] = (),
 ) -> S:
     """Draw a control per field, starting from `current`, and return what they now hold.
 
     Fields in `skip`, and those with no plain control (mappings, nested settings), keep their current values.
+    Those in `fold` join the expert fields.
     Values that do not fit are explained under the form, and stop the page there. The controls start afresh
     whenever `key` or `current` changes.
     """
@@ -38,7 +45,7 @@ def settings_form(
                 with cell:
                     values[name] = _control(fields[name], values[name], f"{key}-{name}-{values[name]}")
 
-    expert = [name for name, field in fields.items() if _is_expert(field)]
+    expert = [name for name, field in fields.items() if _is_expert(field) or name in fold]
     draw([name for name in fields if name not in expert])
     if expert:
         with st.expander("Expert settings", icon=":material/tune:"):

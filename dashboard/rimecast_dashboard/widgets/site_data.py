@@ -53,7 +53,7 @@ def summary(page: Context) -> None:
             "Weather data besides the turbines' own sensors. A forecast lets a model see further ahead.",
             "observed and forecast"
             if len(site.weather) == 2
-            else None
+            else "for looking ahead"
             if "forecast" in site.weather
             else "no forecast yet",
         ),
@@ -90,7 +90,7 @@ def quality(page: Context) -> None:
         return
     shares = {FLAG_TITLES[flag]: pd.Series(mask.mean(axis=0), times) for flag, mask in raised.items()}
     show_chart(
-        share_strips(shares, page.zone, style.VERMILION, "Flagged"),
+        share_strips(shares, page.zone, style.VERMILION, "Flagged", ice=FLAG_TITLES[Flag.ICE_STATUS]),
         "Quality flags over time",
         "When each kind of flag was raised, over all turbines. Flagged rows are kept, with their reason.",
     )

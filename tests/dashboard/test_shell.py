@@ -1,0 +1,58 @@
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from rimecast.errors import InputError
+from rimecast.jobs import get_job, submit
+from rimecast.workflows.importing import store_farm
+from rimecast.workflows.sites import create_site
+from rimecast_dashboard import shell
+from rimecast_dashboard.views import settings
+from rimecast_dashboard.widgets.notices import APOLOGY
+from tests.dashboard.pages import assert_no_error, find, open_page, small_farm, words
+
+
+def test_with_no_site_the_first_page_is_a_welcome(workspace):
+    app = AppTest.from_file(Path(shell.__file__).with_name("app.py"), default_timeout=60).run()
+    assert_no_error(app)
+    assert "Welcome to Rimecast" in words(app)
+
+
+def test_the_simulated_site_is_the_default_and_is_marked(workspace):
+    store_farm(workspace, "Real", replace(small_farm(), simulated=False), "Measured by its owner.")
+    store_farm(workspace, "Made up", small_farm())
+    app = open_page("settings")
+    assert app.sidebar.selectbox[0].value == "Made up" and "Simulated data" in words(app)
+    app = open_page("settings", site="Real")
+    assert "Simulated data" not in words(app) and "Measured by its owner." in words(app)
+
+
+def test_a_site_with_no_data_points_to_the_data_page(workspace):
+    create_site(workspace, "Empty")
+    assert "no SCADA data yet" in words(open_page("labels"))
+    for path in ("data", "settings"):
+        assert_no_error(open_page(path))
+
+
+def test_a_job_is_found_by_a_new_session_and_can_be_cancelled(workspace):
+    job = submit(workspace, "demo", "La Haute Borne")
+    app = open_page("labels")
+    find(app.button, "Cancel").click().run()
+    assert get_job(workspace, job).state == "cancelled"
+    assert "was cancelled" in words(app)
+
+
+@pytest.mark.parametrize(
+    ("error", "shown"), [(InputError("The cause.", "The remedy."), "The remedy."), (KeyError("secret"), APOLOGY)]
+)
+def test_errors_never_show_a_traceback(workspace, monkeypatch, caplog, error, shown):
+    def fail(page):
+        raise error
+
+    monkeypatch.setattr(settings, "render", fail)
+    app = open_page("settings")
+    assert not app.exception
+    assert shown in words(app) and "secret" not in words(app)
+    assert ("secret" in caplog.text) == (shown == APOLOGY)

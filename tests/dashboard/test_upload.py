@@ -1,0 +1,100 @@
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from rimecast.jobs import list_jobs
+from rimecast.jobs.child import run_job
+from rimecast.jobs.kinds import KINDS
+from rimecast.workflows.importing import import_history, saved_options
+from rimecast.workflows.sites import list_sites, load_farm
+from rimecast_dashboard.upload import trial
+from tests.dashboard.pages import assert_no_error, find, open_page, scada_table, words
+
+
+def upload(**tables):
+    app = open_page("data")
+    files = [(f"{name}.csv", table.to_csv(index=False).encode(), "text/csv") for name, table in tables.items()]
+    return app.file_uploader[0].set_value(files).run()
+
+
+def press_import(app, workspace):
+    """Runs the jobs in this process, which is quicker than a worker."""
+    find(app.button, "Import").click().run()
+    while (job := workspace.store.jobs.claim("test 0 0 elsewhere")) is not None:
+        run_job(workspace, job, KINDS["import"].target)
+    return app.run()
+
+
+def test_scada_weather_and_icing_periods_arrive_together(workspace):
+    scada = scada_table(days=3)
+    periods = pd.DataFrame({"start": ["2023-09-16 00:00"], "end": ["2023-09-16 06:00"]})
+    app = upload(north=scada.drop(columns="humidity_pct"), mast=scada[["time", "humidity_pct"]], ice=periods)
+    kinds = [box for box in app.selectbox if box.label == "What it holds"]
+    assert [box.value for box in kinds] == ["scada", None, "iced-periods"]
+    assert find(app.button, "Import").disabled
+    kinds[1].set_value("observed").run()
+    press_import(app, workspace)
+    assert_no_error(app)
+    (site,) = list_sites(workspace)
+    assert (site.name, site.rows, site.weather, site.has_iced_periods) == ("north", len(scada), ("observed",), True)
+    assert app.sidebar.selectbox[0].value == "north" and "SCADA data imported" in words(app)
+
+
+def test_one_file_gives_measurements_and_a_forecast_and_both_mappings_are_reused(workspace):
+    table = scada_table(days=3).rename(columns={"wind_speed_ms": "A1", "power_kw": "A2"})
+    table["A3"] = table["A1"] + 1
+    app = upload(farm=table)
+    find(app.selectbox, "Wind speed").set_value("A1").run()
+    find(app.selectbox, "Power").set_value("A2").run()
+    find(app.toggle, "This file also holds a weather forecast").set_value(True).run()
+    find(app.selectbox, "Forecast: Wind speed").set_value("A3").run()
+    assert "Read both as measured and as forecast" in words(app)
+    press_import(app, workspace)
+    farm = load_farm(workspace, "farm")
+    (turbine,) = farm.turbines.values()
+    assert turbine["wind_speed_ms"].mean() == pytest.approx(table["A1"].mean())
+    assert farm.weather.forecast["wind_speed_ms"].mean() == pytest.approx(table["A3"].mean())
+    assert "power_kw" not in farm.weather.forecast
+
+    again = upload(later=table.iloc[:200])
+    assert find(again.selectbox, "Wind speed").value == "A1"
+    assert find(again.selectbox, "Forecast: Wind speed").value == "A3"
+    (job, _) = list_jobs(workspace, kind="import")
+    assert saved_options(workspace, [Path(job.params["paths"][0])]).columns["wind_speed_ms"] == "A1"
+
+
+@pytest.mark.parametrize("too_large_to_try", [False, True])
+def test_the_readers_question_is_asked_as_a_control(workspace, monkeypatch, too_large_to_try):
+    table = scada_table(days=1)
+    table["time"] = table["time"].dt.strftime("03/04/2024 %H:%M")
+    if too_large_to_try:
+        monkeypatch.setattr(trial, "TRIAL_BYTES", 0)
+    app = upload(short=table)
+    if too_large_to_try:
+        press_import(app, workspace)
+    assert "One question" in words(app) and find(app.button, "Import").disabled
+    question = [box for box in app.selectbox if box.label == "Date order"][-1]
+    question.set_value(True).run()
+    press_import(app, workspace)
+    assert_no_error(app)
+    assert list_sites(workspace)[0].start == pd.Timestamp("2024-04-03", tz="UTC")
+
+
+def test_conflicts_with_a_stored_site_are_reported(workspace):
+    table = scada_table(days=2)
+    press_import(upload(north=table), workspace)
+    table.loc[:2, "power_kw"] += 100
+    app = upload(north=table)
+    assert "already a site called" in words(app) and find(app.button, "Import").disabled
+    find(app.selectbox, "Import into").set_value("north").run()
+    assert "3 conflicts" in words(press_import(app, workspace))
+    assert len(import_history(workspace, "north")) == len(
+        open_page("data", section="Import history").dataframe[0].value
+    )
+
+
+def test_an_unreadable_file_is_explained_and_cannot_be_imported(workspace):
+    app = open_page("data").file_uploader[0].set_value(("photo.csv", b"\x89PNG\r\n\x1a\n\0\0\0", "text/csv")).run()
+    assert "photo.csv" in app.error[0].value.replace("\\", "")
+    assert find(app.button, "Import").disabled
