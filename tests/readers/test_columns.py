@@ -141,3 +141,24 @@ def test_spellings_of_one_status_are_merged_and_a_stray_byte_spoils_nothing_else
     table = only(read([tmp_path / "a.csv"]))
     assert table["status"].tolist() == ["Störung"] * 4 + ["é"]
     assert list(table) == ["wind_speed_ms", "power_kw", "air_temp_c", "status", "flags"]
+
+
+def test_an_unknown_unit_is_asked_for_and_warm_machinery_is_not_air(tmp_path):
+    assert question(tmp_path, scada().rename(columns={"Wind speed": "Wind (ft/s)"})).option == "units.wind_speed_ms"
+    table = scada().drop(columns="Temperature").assign(**{"Temp Xq": 35.0})
+    assert "air_temp_c" not in read_text(tmp_path, table).columns
+
+
+def test_logger_file_with_units_and_statistics_rows(tmp_path):
+    text = (
+        "TOA5,mast,logger\nTIMESTAMP,RECORD,WS_80m,WS_60m,AirTC\nTS,RN,mp/h,mp/h,Deg C\n,,Max,Avg,Smp\n"
+        "2024-01-01 00:10:00,1,30,10,-3\n2024-01-01 00:20:00,2,30,NAN,-5\n"
+    )
+    assert read_text(tmp_path, text).means == pytest.approx({"wind_speed_ms": 4.4704, "air_temp_c": -4})
+
+
+def test_reused_options_still_check_a_unit_that_was_only_assumed(tmp_path):
+    options = read_text(tmp_path, scada()).options.model_dump()
+    in_watts = scada().assign(Power=lambda table: table["Power"] * 1000)
+    assert question(tmp_path, in_watts, **options).option == "units.power_kw"
+    assert noted(read_text(tmp_path, in_watts, units={"power_kw": "kW"}), "look too high")

@@ -48,7 +48,7 @@ def rows_by_turbine(part: Part) -> Iterator[tuple[str, np.ndarray | slice]]:
         return
     counts = np.bincount(text.codes, minlength=len(names))
     remedy = "Check which column is read as the turbine."
-    limits.check(part.table.name, np.count_nonzero(counts), limits.TURBINES, "turbines", remedy)
+    limits.check(part.table.name, int(np.count_nonzero(counts)), limits.TURBINES, "turbines", remedy)
     order = np.argsort(text.codes.astype(np.min_scalar_type(len(names))), kind="stable")
     for name, rows in zip(names, np.split(order, np.cumsum(counts)[:-1]), strict=True):
         if len(rows):

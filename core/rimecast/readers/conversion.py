@@ -1,5 +1,6 @@
 """Settles each signal's unit, from the file or from its values, converts, and derives what is missing."""
 
+import re
 from collections import defaultdict
 
 import numpy as np
@@ -95,6 +96,9 @@ def _settle(signal: str, stated: str | None, parts: list[Part], air_unit: str | 
     unit = stated or _usual_unit(signal, part.table.headers, air_unit)
     if not len(values):
         return unit
+    strange = re.search(r"[(\[]([a-z]{1,4}/[a-z]{1,4}|bft|GW|p\.?u\.?)[)\]]", part.header(signal), re.IGNORECASE)
+    if strange and not stated and signal in ("power_kw", "wind_speed_ms"):
+        raise _unit_question(f"In {part.table.name}, the unit of “{part.header(signal)}” is not one we know.", signal)
     if unit == "%" and values.max() <= 1.05 and (signal == "humidity_pct" or (not stated and (values % 1).any())):
         unit = "fraction"
     elif not stated and not _fits(signal, unit, values):
@@ -144,6 +148,8 @@ def convert(parts: list[Part], options: ReadOptions, notes: list[str]) -> None:
         for (stated, _), group in alike.items():
             given = given_unit(group[0].table.name, signal, options)
             unit = given or _settle(signal, stated, group, group[0].units.get("air_temp_c"), notes)
+            if given and len(values := _sample(group, signal)) and _is_doubtful(signal, given, True, values, group):
+                notes.append(f"“{group[0].header(signal)}” was read in {given} as told, but its values look too high.")
             conversion = CONVERSIONS[signal][unit]
             if unit != UNIT_CHOICES[signal][0] and signal in SIGNALS and not conversion.per_interval:
                 notes.append(f"{spoken(signal).capitalize()} was converted from {unit} to {SIGNALS[signal].unit}.")

@@ -124,8 +124,10 @@ def open_delimited(source: Source, options: ReadOptions) -> Table:
         if len(lines) > _HEAD_LINES or len(head) == _HEAD_BYTES:
             limits.check(source.name, len(lines[0]), limits.LINE_CHARACTERS, "characters in a line", "Check the file.")
             lines.pop()
-        delimiters = [mark for mark in "\t;,|" if sum(mark in line for line in lines) > 0]
+        delimiters = [mark for mark in "\t;,|" if any(mark in line for line in lines)]
         dialects += [found for mark in delimiters if (found := _try_dialect(source, lines, encoding, mark))]
+        if not dialects and (spaced := _try_dialect(source, lines, encoding, " ")) and spaced.fit[:2] > (1, 1):
+            dialects.append(spaced)
     if not dialects:
         raise NotDataError(
             f"{source.name} has no row of column names with data under it.",
@@ -180,7 +182,7 @@ def _blocks(source: Source, dialect: _Dialect, notes: list[str]) -> Iterator[Blo
 
 def _parse_fast(text: str, delimiter: str, width: int) -> list[pa.Array] | None:
     """None unless every row has `width` cells."""
-    if '"' in text and (text.count('"') % 2 or f'{delimiter} "' in text):
+    if delimiter == " " or ('"' in text and (text.count('"') % 2 or f'{delimiter} "' in text)):
         return None
     names = [str(column) for column in range(width)]
     data = text.encode()

@@ -19,8 +19,9 @@ _ZONE = re.compile(r"(?:UTC|GMT) ?[+-]\d[\d:]*", re.IGNORECASE)
 _IEC_ATTRIBUTE = re.compile(r"\.(?:mag|instMag|stVal)(?:\.[fi])?\b")
 # Letters that label a blade or a sensor, or begin a name, as often as they give a unit.
 _UNITS_ONLY_IN_BRACKETS = {"A", "V", "s", "h", "in", "m"}
-# Reanalyses name a height without its unit (u100) and leave units to their documentation.
-_REANALYSIS_UNITS = {"tp": "m", "tcc": "fraction", "cldtot": "fraction", "sknt": "knots"}
+# Reanalyses and airport reports leave units to their documentation.
+_IMPLIED_UNITS = {"tp": "m", "tcc": "fraction", "cldtot": "fraction", "sknt": "knots", "tmpf": "°F", "dwpf": "°F"}
+_IMPLIED_UNITS |= {"kw": "kW", "mw": "MW"}
 
 # Signals worth a guess from part of a header, and the unit that is a hint by itself.
 LOOSE = {"power_kw": ("kW", "MW"), "wind_speed_ms": ("m/s",), "air_temp_c": (), "humidity_pct": ()}
@@ -107,7 +108,7 @@ def parse(header: str) -> Header:
         if glued and _keys((glued[2],))[0] in _INDEX:
             tokens = [token for token in glued.groups() if token]
     name = _without_filler([token for token in tokens if token not in _QUALIFIERS])
-    unit = unit or _REANALYSIS_UNITS.get("".join(name))
+    unit = unit or _IMPLIED_UNITS.get("".join(name))
     return Header(name, _QUALIFIERS.intersection(tokens), unit, float(height[1]) if height else None)
 
 
@@ -126,13 +127,11 @@ def exact_match(header: str, unit: str | None = None) -> Match | None:
     if match and len(parsed.name[0]) == 1 == len(parsed.name) and not (parsed.height_m or unit):
         # A lone letter needs support: T1 is a turbine, and V a voltage.
         return match if match.signal in ("power_kw", "air_temp_c") and not re.search(r"\d", header) else None
-    if match and match.signal in ("rotor_rpm", "generator_rpm") and unit == "°C":
-        return None
     if match and match.signal == "power_kw" and parsed.name == ("p",) and not contradicts("pressure_hpa", unit or "kW"):
         return Match("pressure_hpa", match.rank)
     if match and match.signal == "wind_speed_ms" and unit == "°" and len(parsed.name) == 1:
         return Match("wind_direction_deg", match.rank + 100)
-    blade_c = match is not None and match.signal == "pitch_deg" and unit == "°C"
+    blade_c = match is not None and match.signal == "pitch_deg" and unit == "°C"  # As in “Pitch angle C”.
     return None if match is None or (contradicts(match.signal, unit) and not blade_c) else match
 
 

@@ -71,13 +71,13 @@ def find_layout(source: str, rows: list[list[str]]) -> Layout | None:
             best = (fit, index, len(rows) if first is None else first)
     if best is None:
         return None
-    fit, index, first = best
+    _, index, first = best
     headers, units = _combine(rows[index - 1] if index else [], rows[index], rows[index + 1 : first])
     width = max(
-        _width(headers), Counter(_width(row) for row in rows[first:] or [[]]).most_common(1)[0][0] * (not fit[1])
+        _width(headers), Counter(_width(row) for row in rows[first:] or [[]]).most_common(1)[0][0] * (not best[0][1])
     )
     headers, units = (headers + [""] * width)[:width], (units + [None] * width)[:width]
-    return Layout(unique_headers(headers), units, [row for row in rows[:index] if any(row)], first, fit)
+    return Layout(unique_headers(headers), units, [row for row in rows[:index] if any(row)], first, best[0])
 
 
 def _combine(above: list[str], header: list[str], below: list[list[str]]) -> tuple[list[str], list[str | None]]:
@@ -88,16 +88,22 @@ def _combine(above: list[str], header: list[str], below: list[list[str]]) -> tup
         cells = (row + [""] * len(names))[: len(names)]
         found = [unit_named(cell) for cell in cells]
         filled = _filled(cells)
-        statistics = sum(bool(parse(cell).qualifiers) for cell in filled)
         if any(found) and 3 * sum(map(bool, found)) >= len(filled):
             units = found
-        elif len(filled) > 1 and (_repeats(names) or 2 * statistics >= len(filled)):
+        elif len(filled) > 1 and _repeats(names):
             names = [f"{name} {cell}".strip() for name, cell in zip(_fill_right(names), cells, strict=True)]
+        else:  # A row such as Avg, Max, Std matters only where the name does not already say so.
+            pairs = zip(names, cells, strict=True)
+            names = [f"{name} {cell}" if _adds_statistic(name, cell) else name for name, cell in pairs]
     if len(set(_filled(names))) < len(_filled(names)) and len(set(_filled(above[1:]))) > 1:
         groups = _fill_right((above + [""] * len(names))[: len(names)])
         counts = Counter(names)
         names = [f"{g} {n}".strip() if counts[n] > 1 or not n else n for g, n in zip(groups, names, strict=True)]
     return names, units
+
+
+def _adds_statistic(name: str, cell: str) -> bool:
+    return fold(cell).rstrip(".") in words.STATISTIC and not parse(name).qualifiers
 
 
 def _repeats(names: list[str]) -> bool:

@@ -9,7 +9,7 @@ from rimecast.errors import AmbiguousInputError
 from rimecast.readers import vocabulary as words
 from rimecast.readers.headers import LOOSE, Match, fold, match, parse
 from rimecast.readers.layout import DATE
-from rimecast.readers.numbers import WORD_VALUES, split_number
+from rimecast.readers.numbers import WORD_VALUES, split_number, to_number
 from rimecast.readers.table import Table
 from rimecast.signals import SIGNALS, label_of
 
@@ -79,7 +79,9 @@ def clock_beside(table: Table, date: int, candidates: Sequence[int]) -> int | No
         cells = table.cells(column)[:40]
         found = match(table.headers[column])
         named = found is not None and found.signal in ("time", "end")
-        clocks = sum(bool(_CLOCK.fullmatch(c) and (named or ":" in c)) or (named and c.isdigit()) for c in cells)
+        clocks = sum(
+            bool(_CLOCK.fullmatch(c) and (named or ":" in c)) or (named and c.isdigit() and len(c) < 7) for c in cells
+        )
         if column != date and _mostly(cells, clocks):
             return column
     return None
@@ -98,6 +100,9 @@ def map_columns(table: Table, names: dict[int, str], chosen: dict[str, int | Non
     has_forecasts = any(
         parse(names[column]).qualifiers & words.FORECAST for signal in LOOSE for column in candidates[signal]
     )
+    if not candidates["wind_u_ms"]:  # Without a u, V_wind is the wind's velocity.
+        velocities = [column for column in candidates.pop("wind_v_ms", {}) if "wind" in names[column].lower()]
+        candidates["wind_speed_ms"] |= dict.fromkeys(velocities, Match("wind_speed_ms", 100))
     for signal, matches in candidates.items():
         if signal in chosen or signal in ("time", "end") or (signal == "issued_at" and not timed):
             continue
@@ -138,7 +143,8 @@ def _map_time(
         ranked = sorted(named, key=lambda column: ("utc" not in names[column].lower(), named[column].rank))
         taken = {*mapping.columns.values(), *candidates["issued_at"], *candidates["end"]}
         dated = (
-            [column for column in (*ranked, *candidates["end"]) if holds_dates(table, column, or_counts=True)]
+            [column for column in ranked if holds_dates(table, column) and ":" in table.cells(column)[-1][:20]]
+            or [column for column in (*ranked, *candidates["end"]) if holds_dates(table, column, or_counts=True)]
             or calendar[:1]
             or [column for column in names if column not in taken and holds_dates(table, column)]
             or ranked
@@ -180,6 +186,8 @@ def _choose(
     averages = [c for c in matches if not parsed[c].qualifiers & (words.STATISTIC | words.MODELLED)]
     measured = [c for c in averages if not parsed[c].qualifiers & words.FORECAST]
     pool = [c for c in measured or averages if not matches[c].loose or holds_numbers(table, c)]
+    if signal == "air_temp_c":  # Machinery runs warm, so a temperature of something unknown must be cool to be air.
+        pool = [c for c in pool if not matches[c].loose or any((to_number(v) or 0) < 20 for v in table.cells(c))]
     if not pool:
         return
 

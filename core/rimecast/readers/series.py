@@ -51,18 +51,20 @@ def read(paths: Sequence[Path], options: ReadOptions = DEFAULTS, progress: Progr
 
     progress(0.8, "Converting units")
     unitless = is_unitless(parts) if options.unitless is None else options.unitless
+    assumed = {signal for part in parts for signal, unit in part.units.items() if unit is None} - options.units.keys()
     if unitless:
         notes.append(UNITLESS_NOTE)
     else:
         convert(parts, options, notes)
     _apply_steps(parts, own_steps, steps, unitless, options, notes)
     columns, units = _columns_and_units(parts, unitless)
-    resolved = _resolved(parts, options, columns, units).changed(day_first=day_first, unitless=unitless)
+    known_units = {signal: unit for signal, unit in units.items() if signal not in assumed}
+    resolved = _resolved(parts, options, columns, known_units).changed(day_first=day_first, unitless=unitless)
     if unused := list(
         dict.fromkeys(name for part in parts for name in part.texts if name not in ("turbine", "status"))
     ):
         notes.append(f"Columns of text that were not used: {', '.join(unused[:10])}.")
-    if scada and "power_kw" not in columns:
+    if (scada or "turbine" in columns or parts[0].group.turbine) and "power_kw" not in columns:
         notes.append("No column was recognised as power. Name it to get power curves, labels and losses.")
 
     turbines, runs = build_tables(source, parts, steps, unitless, notes, stage(progress, 0.85, 1))
@@ -212,6 +214,9 @@ def _columns_and_units(parts: list[Part], unitless: bool) -> tuple[dict[str, str
 
 
 def _resolved(parts: list[Part], options: ReadOptions, columns: dict[str, str], units: dict[str, str]) -> ReadOptions:
-    """Options that give this reading again. A unit that differs from file to file is left to each file."""
+    """Options that give this reading again.
+
+    Units that were assumed, or that differ from file to file, stay open, so that the next file is checked too.
+    """
     agreed = {s: unit for s, unit in units.items() if all(part.units.get(s, unit) == unit for part in parts)}
     return options.changed(columns=options.columns | columns, units=agreed)

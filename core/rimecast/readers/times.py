@@ -22,6 +22,7 @@ NO_TIME = np.iinfo(np.int64).min
 
 _EXCEL_DAYS_TO_1970 = 25_569
 _COMPACT = r"^((?:19[5-9]|20\d)\d)(\d\d)(\d\d)(?:[T _:]?(\d\d):?(\d\d)?:?(\d\d)?)?(Z|[+-][\d:]+)?$"
+_RANGE = r"(\d:\d\d)(\s?[-–].*\d:\d\d)$"
 _DATE_AND_CLOCK = (
     r"^(?P<date>.{5,}?[\d日.])(?:(?:[\sT_,]+|\s-\s|\sklo\s)"
     r"(?P<clock>(?:[上下]午\s?)?\d{1,2}(?:[:h时].*|\.\d\d(?:\.\d\d)?(?:\s.*)?|\s?[AaPp][Mm]|Z)?))?$"
@@ -50,6 +51,8 @@ class Times:
 def parse_times(source: str, texts: pa.Array, day_first: bool | None, series: bool = True) -> Times:
     """In a `series`, days follow each other, which can settle their order when none is above 12."""
     texts = pc.utf8_trim(pc.utf8_trim_whitespace(texts), "'\"=")
+    if _are_ranges(texts[:200].to_pylist()):
+        texts = pc.replace_substring_regex(texts, _RANGE, r"\1")
     if iso := _iso_times(texts):
         return iso
     texts = pc.replace_substring_regex(texts, r"[\s\p{Zs}]+", " ")
@@ -67,6 +70,12 @@ def parse_times(source: str, texts: pa.Array, day_first: bool | None, series: bo
     if any(text.startswith("24") for text in clocks.dictionary.to_pylist()):
         notes.append("24:00 was read as the next day's midnight. Such files often stamp the end of each interval.")
     return Times(np.where(good, day + since_midnight, NO_TIME), absolute > 0, day_first, notes)
+
+
+def _are_ranges(texts: list[str]) -> bool:
+    """Whether these are intervals such as 00:00-00:15, whose end could pass for an offset from UTC."""
+    ends = {found[2] for text in texts if (found := re.search(_RANGE, text[:80]))}
+    return len(ends) > 3 or any(end.startswith((" - ", "-00:1", "-00:3")) or "–" in end for end in ends)
 
 
 def _iso_times(texts: pa.Array) -> Times | None:

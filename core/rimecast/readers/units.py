@@ -33,7 +33,7 @@ _BY_OUR_UNIT: dict[str, dict[str, Conversion]] = {
     "°C": {"°C": Conversion(), "°F": Conversion(5 / 9, -160 / 9), "K": Conversion(1, -273.15)},
     "%": _scales({"%": 1, "fraction": 100}),
     "hPa": _scales({"hPa": 1, "Pa": 0.01, "kPa": 10, "bar": 1000, "inHg": 33.8639, "mmHg": 1.33322}),
-    "°": _scales({"°": 1, "rad": 180 / np.pi}),
+    "°": _scales({"°": 1, "rad": 180 / np.pi, "10s deg": 10}),
     "rpm": _scales({"rpm": 1, "rad/s": 30 / np.pi}),
     "mm/h": _scales({"mm/h": 1, "mm/s": 3600}) | _scales({"mm": 1, "in": 25.4, "m": 1000}, per_interval=True),
     "m": _scales({"m": 1, "km": 1000, "ft": 0.3048}),
@@ -50,7 +50,8 @@ UNIT_CHOICES: dict[str, tuple[str, ...]] = {name: tuple(units) for name, units i
 
 _OTHER_SPELLINGS = {
     "kW": "kilowatt 千瓦", "W": "watt watts", "MW": "megawatt 兆瓦", "kWh": "千瓦时 kwh/10min",
-    "m/s": "ms mps ms-1 m/sec msec 米/秒", "km/h": "kmh kph kmph km/hr kmh-1", "mph": "mi/h",
+    "m/s": "ms mps ms-1 m/sec msec meters/second metres/second 米/秒",
+    "km/h": "kmh kph kmph km/hr kmh-1", "mph": "mi/h mp/h miles/hour",
     "knots": "kn kt kts knot", "°C": "c degc celsius degreesc degreec degreescelsius gradc oc 摄氏度",
     "°F": "f degf fahrenheit degreesf degreesfahrenheit", "K": "kelvin °k degk", "%": "pct percent %rh %rf prozent",
     "fraction": "0-1 frac", "hPa": "mbar mb millibar", "°": "deg degree degrees grad 度", "rad": "radians",
