@@ -1,6 +1,8 @@
+import datetime as dt
 import gzip
 import zipfile
 
+import openpyxl
 import pandas as pd
 import pytest
 import xlwt
@@ -132,3 +134,16 @@ def test_progress_only_moves_forward(tmp_path):
     read(paths, progress=lambda share, message: shares.append(share))
     assert shares == sorted(shares)
     assert (shares[0], shares[-1]) == (0, 1)
+
+
+def test_workbook_with_date_and_time_cells_and_then_a_stray_cell(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Date", "Time", "Power"])
+    for minute in (0, 10):
+        book.active.append([dt.date(2024, 1, 2), dt.time(0, minute), 100])
+    book.save(tmp_path / "a.xlsx")
+    assert read([tmp_path / "a.xlsx"]).end == pd.Timestamp("2024-01-02 00:10", tz="UTC")
+    book.active["XFD4000"] = "x"
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(InputError, match="stray cells"):
+        read([tmp_path / "a.xlsx"])

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import io
+import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -44,6 +45,19 @@ def _cell_text(value: Any) -> str:
     return "" if value is None else str(value)
 
 
+def _largest_sheet(archive: zipfile.ZipFile) -> int:
+    """Cells up to the last one used. Empty ones take memory too, so one stray cell can cost gigabytes."""
+    largest = 0
+    for name in archive.namelist():
+        if name.startswith("xl/worksheets/") and name.endswith(".xml"):
+            with archive.open(name) as sheet:
+                corner = re.search(rb'dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"', sheet.read(4000))
+            if corner:
+                columns = sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(corner[1][::-1]))
+                largest = max(largest, columns * int(corner[2]))
+    return largest
+
+
 def _open_workbook(source: Source, options: ReadOptions) -> list[Table]:
     from python_calamine import CalamineError, CalamineWorkbook
 
@@ -55,6 +69,8 @@ def _open_workbook(source: Source, options: ReadOptions) -> list[Table]:
                 if not is_workbook(archive):
                     raise InputError(f"{source.name} is an archive inside an archive.", "Unpack the outer one first.")
                 unpacked = sum(item.file_size for item in archive.infolist())
+                remedy = "Delete stray cells far from the table, or save it as CSV."
+                limits.check(source.name, _largest_sheet(archive), limits.SHEET_CELLS, "cells in a sheet", remedy)
     limits.check_unpacked(source.name, unpacked, len(content), limits.WORKBOOK_UNPACKED_BYTES)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
