@@ -22,7 +22,7 @@ _ASSETS = Path(__file__).parent / "assets"
 
 
 def run() -> None:
-    st.set_page_config(page_icon=str(_ASSETS / "icon.svg"), layout="wide")
+    st.set_page_config(page_icon=str(_ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=240)
     st.logo(str(_ASSETS / "logo.svg"), size="large", icon_image=str(_ASSETS / "icon.svg"))
     menu: dict[str, list[Page]] = {}
     for view in VIEWS.values():

@@ -92,9 +92,8 @@ def test_the_best_window_can_be_saved(workspace, site):
     button = next(button for button in app.button if button.label.startswith("Save with"))
     app.session_state["window-search"] = True
     button.click().run()
-    assert get_recipe(workspace, "North").method_settings().window_minutes == float(
-        button.label.split()[-2].replace(",", "")
-    )
+    minutes = float(button.label.split()[-2].replace(",", ""))
+    assert get_recipe(workspace, "North").method_settings().window_minutes == minutes
 
 
 def test_labels_say_when_there_is_no_humidity(workspace):

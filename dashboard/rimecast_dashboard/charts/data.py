@@ -60,7 +60,7 @@ def share_strips(
             heatmap.update(z=np.where(is_ice, heatmap.z, np.nan), colorscale=_scale(style.ICE), showscale=False)
         )
     figure.update_yaxes(type="category", autorange="reversed", showgrid=False, fixedrange=True)
-    height = 90 + min(max(30 * len(names), 60), max(300, 14 * len(names)))
+    height = 90 + min(max(30 * len(names), 80), max(300, 14 * len(names)))
     return style.layout(figure, x=style.time_title(zone), height=height, margin_t=8)
 
 
@@ -107,4 +107,6 @@ def signals_chart(
             marker={"symbol": "circle-open", "size": 7, "color": style.ORANGE, "line": {"width": 1.5}},
         )
         figure.add_trace(rings, row=row, col=1)
+    if len(table) > 1:
+        figure.update_xaxes(range=list(style.local(table.index[[0, -1]], zone)))
     return figure.update_layout(showlegend=True)

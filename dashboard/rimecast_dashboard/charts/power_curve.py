@@ -17,18 +17,17 @@ def curve_chart(
 ) -> go.Figure:
     """`points` has a time index, `wind_ms`, `power_kw`, `air_temp_c` and, if `by_label`, `iced`.
 
-    Every n-th row is drawn, so the classes keep their proportions.
+    Of many rows, every n-th is drawn. Each label is sampled apart, so that rare ice is not sampled away.
     """
     points = points.dropna(subset=["wind_ms", "power_kw"])
-    points = points.iloc[:: max(1, -(-len(points) // MOST_POINTS))]
     figure = style.new_figure()
     if by_label:
         masks = (points["iced"] == 0, points["iced"].isna(), points["iced"] == 1)
         for (name, colour, opacity), mask in zip(_CLASSES, masks, strict=True):
-            figure.add_trace(_dots(points[mask], zone, name, color=colour, opacity=opacity))
+            figure.add_trace(_dots(_sample(points[mask], MOST_POINTS // 3), zone, name, color=colour, opacity=opacity))
     else:
         # The cold rows are what the chart is for, so they are drawn on top.
-        points = points.sort_values("air_temp_c", ascending=False, na_position="first")
+        points = _sample(points, MOST_POINTS).sort_values("air_temp_c", ascending=False, na_position="first")
         scale = {"colorscale": style.TEMPERATURE_SCALE, "cmin": -15, "cmax": 15}
         bar = {"title": {"text": "Air temperature (°C)", "side": "right"}, "thickness": 12}
         dots = _dots(
@@ -67,6 +66,10 @@ def fleet_chart(curves: dict[str, PowerCurve], chosen: str) -> go.Figure:
     return style.layout(figure, x=_WIND_TITLE, y="Median power (kW)", height=340)
 
 
+def _sample(points: pd.DataFrame, most: int) -> pd.DataFrame:
+    return points.iloc[:: max(1, -(-len(points) // most))]
+
+
 def _dots(points: pd.DataFrame, zone: str, name: str, **marker: object) -> go.Scattergl:
     times = np.datetime_as_string(style.local(points.index, zone).to_numpy(), "m")
     return go.Scattergl(
@@ -92,7 +95,7 @@ def _add_curve(figure: go.Figure, curve: PowerCurve, widest_ms: float) -> None:
         )
         figure.add_trace(trace.update(hovertemplate="%{x:.1f} m/s, %{y:,.0f} kW"))
     top = {"yref": "paper", "y": 1, "yanchor": "top", "showarrow": False, "font": {"size": 12}}
-    foot = {**top, "y": 0.45, "textangle": -90, "xanchor": "right", "yanchor": "middle"}
+    foot = {**top, "y": 0.27, "textangle": -90, "xanchor": "right", "yanchor": "middle"}
     for wind, name in ((curve.cut_in_ms, "Cut-in"), (curve.rated_ms, "Rated")):
         figure.add_shape(
             type="line",
@@ -106,6 +109,6 @@ def _add_curve(figure: go.Figure, curve: PowerCurve, widest_ms: float) -> None:
         figure.add_annotation(
             x=wind, text=f"{name} {wind:.1f} m/s", **{**foot, "xanchor": "right" if name == "Cut-in" else "left"}
         )
-    figure.add_annotation(x=(curve.cut_in_ms + curve.rated_ms) / 2, text="Region 2: partial load", **top)
-    figure.add_annotation(x=(curve.rated_ms + widest_ms) / 2, text="Region 3: full load", **top)
-    figure.update_yaxes(range=[-0.05 * curve.rated_kw, 1.15 * max(curve.rated_kw, curve.p90_kw.max())])
+    figure.add_annotation(x=(curve.cut_in_ms + curve.rated_ms) / 2, text="Region 2<br>partial load", **top)
+    figure.add_annotation(x=(curve.rated_ms + widest_ms) / 2, text="Region 3<br>full load", **top)
+    figure.update_yaxes(range=[-0.05 * curve.rated_kw, 1.2 * max(curve.rated_kw, curve.p90_kw.max())])

@@ -69,7 +69,7 @@ def follow_imports(workspace: Workspace, form_is_open: bool) -> list[Job]:
         _finish(workspace, watched)
     open_jobs = [job for job in jobs if job.state != "done"]
     # One panel a site: the import that is next to finish, or else the first that went wrong.
-    first_of_site = {job.site: job for job in sorted(reversed(open_jobs), key=lambda job: job.active)}
+    first_of_site = {job.site: job for job in sorted(open_jobs, key=lambda job: (job.active, -job.id))}
     for job in first_of_site.values():
         if job.option and form_is_open:  # The form asks its question.
             continue

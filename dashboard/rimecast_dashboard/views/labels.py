@@ -31,8 +31,11 @@ def render(page: Context) -> None:
     lead = st.container()
     with st.container(horizontal=True):
         turbine, period = page.pick_turbine(), page.pick_period()
-    controls, preview = st.columns([2, 3], gap="medium")
-    with controls, st.container(border=True):
+    # Columns would squeeze both on a tablet; with a least width, the preview moves below the controls.
+    st.html("<style>div:has(> .st-key-label-preview) { min-width: min(480px, 100%); }</style>")
+    with st.container(horizontal=True, gap="medium"):
+        controls, preview = st.container(border=True, width=410), st.container(key="label-preview")
+    with controls:
         recipe = recipe_form(page)
     labels = None
     with lead, guarded():
@@ -100,7 +103,7 @@ def _on_the_curve(page: Context, recipe: LabelRecipe, labels: Labels, turbine: s
     with suppress(NotEnoughDataError):  # The user's own labels stand without a curve.
         curve = curves_for(page, curve_settings_of(recipe))[turbine]
     figure = curve_chart(curve_points(page, turbine, period, labels), curve, page.zone, by_label=True, height=470)
-    figure.update_traces(visible="legendonly", selector=lambda trace: trace.name in ("P10", "P90"))
+    figure.data = [trace for trace in figure.data if trace.name not in ("P10", "P90")]
     settings = recipe.method_settings()
     if curve and isinstance(settings, RuleSettings):
         wind = np.linspace(curve.cut_in_ms, curve.cut_out_ms, 200)
@@ -109,7 +112,8 @@ def _on_the_curve(page: Context, recipe: LabelRecipe, labels: Labels, turbine: s
     show_chart(
         figure,
         f"{text.code(turbine)} on its power curve",
-        "Each dot is one row; of a long period, an even sample. Smoothing can carry a label across the power limit.",
+        "Each dot is one row. A long period is sampled, iced rows less than the rest, so judge shares by the figures "
+        "above. Smoothing can carry a label across the power limit.",
         key="labels-curve",
     )
 
@@ -160,7 +164,7 @@ def _episodes(page: Context, labels: Labels) -> None:
             "Turbine": episodes["turbine"],
             "Start": style.local(episodes["start"], page.zone),
             "End": style.local(episodes["end"], page.zone),
-            "Length (h)": (episodes["end"] - episodes["start"]) / pd.Timedelta(hours=1),
+            "Length (h)": ((episodes["end"] - episodes["start"]) / pd.Timedelta(hours=1)).round(1),
         }
     )
     show_table(

@@ -56,7 +56,7 @@ def _show(page: Context, curves: dict[str, PowerCurve]) -> None:
     show_chart(
         curve_chart(points, curve, page.zone, by_label=colour == "Label"),
         "Power against wind speed",
-        "Each dot is one row of the period; of a long period, an even sample. The curve comes from all warm, normal "
+        "Each dot is one row of the period; of a long period, a sample. The curve comes from all warm, normal "
         "operation: half of those rows lie below P50, a tenth below P10 and a tenth above P90.",
     )
     if len(curves) > 1 and curve.basis != "manufacturer":
@@ -113,7 +113,7 @@ def _lead(page: Context, turbine: str, curve: PowerCurve, points: pd.DataFrame) 
             text.percent(short[cold].mean(), 1),
             "The share of the period's rows below 0 °C, at least 1 m/s above cut-in, with under 85 % of the curve's "
             "power, whatever the cause. Far more in frost than above freezing points to ice.",
-            f"{text.percent(short[~cold].mean(), 1)} above freezing",
+            f"against {text.percent(short[~cold].mean(), 1)} in milder air",
         ),
     )
     show_notes([curve.note] if curve.note else [])
