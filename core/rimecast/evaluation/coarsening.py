@@ -7,6 +7,7 @@ import pandas as pd
 
 from rimecast.farm import Farm, Flag
 from rimecast.features.evidence import HOUR
+from rimecast.quality import has_flag
 from rimecast.signals import SIGNALS
 
 FINEST_STEP = pd.Timedelta(minutes=10)
@@ -22,7 +23,7 @@ def at_forecast_step(farm: Farm) -> Farm:
 
 
 def _averaged(table: pd.DataFrame, step: pd.Timedelta, unitless: bool) -> pd.DataFrame:
-    table = table[table["flags"] & Flag.ZERO_FILLED == 0]
+    table = table[~has_flag(table, Flag.ZERO_FILLED)]
     slot = table.index.floor(step)
     averaged = pd.DataFrame({"flags": np.uint32(0)}, index=slot.unique())
     for name, column in table.drop(columns="flags").items():

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from rimecast.errors import InputError
+from rimecast.errors import InputError, NotEnoughDataError
 from rimecast.farm import Farm
 from rimecast.labels import LabelRecipe
 from rimecast.models.contract import Model
@@ -40,6 +40,8 @@ class Experiment(Settings):
         until = farm.end if self.test_until is None else min(utc(self.test_until), farm.end)
         test_from = (until - TEST_SHARE * (until - farm.start)) if self.test_from is None else utc(self.test_from)
         test_from = test_from.ceil("h")
+        if self.test_from is None and self.test_until is None and test_from >= until:
+            raise NotEnoughDataError("There are too few hours of data to train and test a model.", "Import more.")
         if not farm.start < test_from < until:
             raise InputError(
                 f"The test period from {test_from:%Y-%m-%d %H:%M} leaves nothing to "

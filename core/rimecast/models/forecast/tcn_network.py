@@ -7,12 +7,12 @@ import torch
 from torch import nn
 from torch.nn import functional
 
+from rimecast.models.torch_support import batches, load_weights, one_thread, weights_of
 from rimecast.progress import Progress
 
 if TYPE_CHECKING:
     from rimecast.models.forecast.tcn import TcnSettings, Windows
 
-_PREFIX = "network."
 _WEATHER_UNITS = 16
 
 
@@ -25,9 +25,10 @@ class Network(nn.Module):
         self.convolutions = nn.ModuleList()
         reach, inputs = 1, windows.series.shape[-1]
         while reach < windows.length:
-            dilation = 2 ** len(self.convolutions)
-            self.convolutions.append(nn.Conv1d(inputs, width, kernel, dilation=dilation))
-            reach, inputs = reach + (kernel - 1) * dilation, width
+            reach += (kernel - 1) * 2 ** len(self.convolutions)
+            self.convolutions.append(nn.Linear(inputs * kernel, width))
+            inputs = width
+        self.kernel = kernel
         self.dropout = nn.Dropout(settings.dropout)
         self.horizons = nn.Linear(width, len(lead_hours))
         self.lead_hours = torch.from_numpy(lead_hours)
@@ -41,17 +42,27 @@ class Network(nn.Module):
             self.fade = torch.exp(-self.lead_hours / 12)
 
     def forward(self, window: torch.Tensor, weather: torch.Tensor) -> torch.Tensor:
-        hidden = window.transpose(1, 2)
-        for depth, convolution in enumerate(self.convolutions):
-            padding = (convolution.kernel_size[0] - 1) * convolution.dilation[0]
-            output = self.dropout(functional.relu(convolution(functional.pad(hidden, (padding, 0)))))
-            hidden = hidden + output if depth else output
-        logits = self.horizons(hidden[:, :, -1])
+        logits = self.horizons(self.summarise(window))
         if self.weather is None:
             return logits
         return logits * self.fade + self.weather(weather)[:, self.lead_hours, 0]
 
+    def summarise(self, window: torch.Tensor) -> torch.Tensor:
+        """The last layer at the last time, from [example, time, signal].
 
+        Each layer works out only every second position, counted back from the last. Those are all that the next
+        layer's doubled dilation reaches, so the result is the same at a fraction of the cost.
+        """
+        hidden = window
+        for depth, convolution in enumerate(self.convolutions):
+            first = (hidden.shape[1] - 1) % 2
+            patches = functional.pad(hidden, (0, 0, self.kernel - 1, 0))[:, first:].unfold(1, self.kernel, 2)
+            output = self.dropout(functional.relu(convolution(patches.flatten(2))))
+            hidden = hidden[:, first::2] + output if depth else output
+        return hidden[:, -1]
+
+
+@one_thread()
 def fit(
     settings: "TcnSettings",
     lead_hours: np.ndarray,
@@ -77,7 +88,7 @@ def fit(
     for epoch in range(1, settings.epochs + 1):
         network.train()
         losses = []
-        for chosen in _batches(order.permutation(len(weights)), settings.batch_size):
+        for chosen in batches(order.permutation(len(weights)), settings.batch_size):
             optimiser.zero_grad()
             loss = loss_on(chosen)
             loss.backward()
@@ -90,24 +101,20 @@ def fit(
                 points["validation_loss"] = loss_on(held_out).item()
         if not len(held_out) or not best or points["validation_loss"] < best_loss:
             best_loss = points.get("validation_loss", np.inf)
-            best = {_PREFIX + name: values.numpy().copy() for name, values in network.state_dict().items()}
+            best = weights_of(network)
         progress(epoch / settings.epochs, f"Epoch {epoch} of {settings.epochs}", **points)
     return best
 
 
+@one_thread()
 def predict(
     settings: "TcnSettings", lead_hours: np.ndarray, arrays: dict[str, np.ndarray], windows: "Windows"
 ) -> np.ndarray:
     network = Network(settings, lead_hours, windows)
-    stored = {name.removeprefix(_PREFIX): values for name, values in arrays.items() if name.startswith(_PREFIX)}
-    network.load_state_dict({name: torch.tensor(values) for name, values in stored.items()})
+    load_weights(network, arrays)
     network.eval()
     with torch.no_grad():
         logits = [
-            network(*map(torch.from_numpy, windows.batch(chosen))) for chosen in _batches(np.arange(len(windows)), 2048)
+            network(*map(torch.from_numpy, windows.batch(chosen))) for chosen in batches(np.arange(len(windows)), 2048)
         ]
     return torch.cat(logits).sigmoid().numpy()
-
-
-def _batches(positions: np.ndarray, size: int) -> list[np.ndarray]:
-    return np.split(positions, range(size, len(positions), size))

@@ -1,0 +1,17 @@
+"""One small simulated farm with icing in both its training and its test period, made once per process."""
+
+from datetime import date
+from functools import cache
+
+from rimecast.simulation import SimulationSettings, simulate_farm
+
+QUICK_SETTINGS = {"tcn": {"epochs": 2, "most_examples": 1000}, "xgboost": {"trees": 15}}
+
+
+@cache
+def small_simulation():
+    return simulate_farm(SimulationSettings(seed=3, turbines=2, start=date(2023, 10, 1), days=130))
+
+
+def small_farm():
+    return small_simulation().farm
