@@ -7,7 +7,7 @@ from rimecast.jobs import list_jobs
 from rimecast.jobs.child import run_job
 from rimecast.jobs.kinds import KINDS
 from rimecast.workflows.importing import import_history, saved_options
-from rimecast.workflows.sites import list_sites, load_farm
+from rimecast.workflows.sites import create_site, list_sites, load_farm
 from rimecast_dashboard.upload import trial
 from tests.dashboard.pages import assert_no_error, find, open_page, scada_table, words
 
@@ -92,6 +92,13 @@ def test_conflicts_with_a_stored_site_are_reported(workspace):
     assert len(import_history(workspace, "north")) == len(
         open_page("data", section="Import history").dataframe[0].value
     )
+
+
+def test_weather_for_an_existing_site_is_not_taken_for_scada(workspace):
+    create_site(workspace, "North")
+    app = upload(mast=scada_table(days=1).drop(columns="power_kw"))
+    find(app.selectbox, "Import into").set_value("North").run()
+    assert find(app.selectbox, "What it holds").value is None
 
 
 def test_an_unreadable_file_is_explained_and_cannot_be_imported(workspace):

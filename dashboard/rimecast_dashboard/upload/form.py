@@ -127,7 +127,7 @@ def _check_group(
         None if guess is None else kinds.index(guess),
         format_func=KIND_NAMES.__getitem__,
         placeholder="Choose what this is",
-        key=f"{draft.key}-kind",
+        key=f"{draft.key}-kind-{starts_site}",  # Guessed afresh, or weather would stay SCADA for an existing site.
         width=340,
         help="Only a weather forecast may be used to look ahead. Observed weather describes the past.",
     )

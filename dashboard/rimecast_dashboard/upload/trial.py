@@ -7,7 +7,6 @@ import streamlit as st
 
 from rimecast.errors import AmbiguousInputError, RimecastError
 from rimecast.jobs import Job
-from rimecast.readers import ReadOptions
 from rimecast.signals import SIGNALS
 from rimecast.workflows.files import FileSummary
 from rimecast.workflows.importing import ImportKind
@@ -39,7 +38,7 @@ def try_reading(draft: Draft, kind: ImportKind, failed: Sequence[Job]) -> bool:
     except RimecastError as error:
         explain(draft, error)
         return False
-    st.success(_in_words(summary, kind, draft.options), icon=":material/check_circle:")
+    st.success(_in_words(summary, kind), icon=":material/check_circle:")
     if kind == "scada" and not summary.columns.get("power_kw"):
         st.warning("No column is chosen for power. Without it there is no power curve, and no labels by rule.")
     if len(summary.notes) > 2:
@@ -57,12 +56,12 @@ def explain(draft: Draft, error: RimecastError) -> None:
         show_error(error)
 
 
-def _in_words(summary: FileSummary, kind: ImportKind, options: ReadOptions) -> str:
+def _in_words(summary: FileSummary, kind: ImportKind) -> str:
     turbines = f" for {text.count(len(summary.turbines), 'turbine')}" if kind == "scada" else ""
     span = f"{text.time(summary.start, 'UTC')} to {text.time(summary.end, 'UTC')} UTC"
     means = [
         f"{mapping.name_of(name).lower()} "
-        + text.number(summary.means[name], 1, "" if options.unitless else SIGNALS[name].unit)
+        + text.number(summary.means[name], 1, SIGNALS[name].unit if summary.units.get(name) else "")
         for name in ("power_kw", "wind_speed_ms", "air_temp_c", "humidity_pct")
         if name in summary.means
     ]
