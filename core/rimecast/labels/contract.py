@@ -36,3 +36,10 @@ class Labeller(ABC, Generic[S]):
 
         When `farm.causal`, no row may depend on a later one.
         """
+
+    def loss_range_kwh(self, farm: CleanFarm, labels: Labels) -> tuple[float, float] | None:
+        """A range for the energy lost in `labels`, which may be cut to a period or to some turbines.
+
+        None where the method cannot give one.
+        """
+        return None

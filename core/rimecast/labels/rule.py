@@ -10,7 +10,7 @@ import pandas as pd
 from rimecast.farm import CleanFarm, Flag
 from rimecast.labels.contract import Labeller, Labels
 from rimecast.labels.smoothing import smooth
-from rimecast.power_curve import CurveSettings, Region, corrected_wind, fit_curves
+from rimecast.power_curve import CurveSettings, Region, corrected_wind, curve_notes, fit_curves
 from rimecast.quality.flags import UNJUDGEABLE, has_flag
 from rimecast.settings import setting
 
@@ -53,9 +53,7 @@ class RuleLabeller(Labeller[RuleSettings]):
         reference.require("Labelling by rule", "wind_speed_ms", "power_kw", "air_temp_c")
         self.curves = fit_curves(reference, settings)
         self.notes += _humidity_notes(reference)
-        for note in dict.fromkeys(curve.note for curve in self.curves.values() if curve.note):
-            names = [name for name, curve in self.curves.items() if curve.note == note]
-            self.notes.append(note if len(names) == len(self.curves) else f"{', '.join(names)}: {note}")
+        self.notes += curve_notes(self.curves)
 
     def label(self, farm: CleanFarm) -> Labels:
         window = pd.Timedelta(minutes=self.settings.window_minutes)

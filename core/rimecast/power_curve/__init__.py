@@ -1,6 +1,6 @@
 """What a turbine makes at each wind speed when nothing is wrong."""
 
-from rimecast.power_curve.curve import PowerCurve, Region, manufacturer_curve
+from rimecast.power_curve.curve import PowerCurve, Region, curve_notes, manufacturer_curve
 from rimecast.power_curve.density import air_density, corrected_wind, density_corrected
 from rimecast.power_curve.fitting import CurveSettings, fit_curves, reference_rows
 
@@ -10,6 +10,7 @@ __all__ = [
     "Region",
     "air_density",
     "corrected_wind",
+    "curve_notes",
     "density_corrected",
     "fit_curves",
     "manufacturer_curve",

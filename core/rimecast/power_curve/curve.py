@@ -1,6 +1,6 @@
 """The power curve as a value."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Literal
@@ -101,3 +101,12 @@ def manufacturer_curve(points: Sequence[tuple[float, float]], rated_kw: float, c
     cut_out_ms = min(cut_out_ms, wind[power > 0][-1]) if power[-1] == 0 else cut_out_ms
     note = "The manufacturer's curve is used in place of one fitted to the data."
     return PowerCurve(wind, power, power, power, np.zeros(len(wind), int), rated_kw, cut_out_ms, "manufacturer", note)
+
+
+def curve_notes(curves: Mapping[str, PowerCurve]) -> list[str]:
+    """Each distinct note once, naming the turbines unless it holds for all."""
+    notes = []
+    for note in dict.fromkeys(curve.note for curve in curves.values() if curve.note):
+        names = [name for name, curve in curves.items() if curve.note == note]
+        notes.append(note if len(names) == len(curves) else f"{', '.join(names)}: {note}")
+    return notes

@@ -1,0 +1,130 @@
+"""Shortfalls of power that began in cold, damp weather, judged by the best wind there is."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from rimecast.farm import CleanFarm, Flag
+from rimecast.labels.adaptive.settings import AdaptiveSettings
+from rimecast.labels.adaptive.shortfall import LONGEST_BRIDGE, Shortfall
+from rimecast.labels.adaptive.temperature import TemperatureLimit
+from rimecast.labels.adaptive.uncertainty import Uncertainty
+from rimecast.labels.adaptive.wind import Source, WindModel
+from rimecast.labels.contract import Labeller, Labels
+from rimecast.power_curve import curve_notes, fit_curves
+from rimecast.quality import has_flag
+from rimecast.quality.series import steps_in, true_runs
+
+_HOUR = pd.Timedelta(hours=1)
+_DAMP_MEMORY = pd.Timedelta(hours=48)
+_FAULT_FOLLOWS_WITHIN = pd.Timedelta(hours=1)
+
+
+class AdaptiveLabeller(Labeller[AdaptiveSettings]):
+    """Besides the usual columns, its tables have:
+
+    - `in_event`: iced, or unknown between iced rows of one event
+    - `expected_from`: the `Source` of the wind behind `expected_kw`
+    - `cold`: ice was possible, going by temperature
+    """
+
+    name = "adaptive"
+    title = "Adaptive"
+    summary = (
+        "Iced when power falls clearly short in cold, damp weather. It fits the temperature limit to the site, "
+        "and asks the neighbours when a stopped turbine's anemometer cannot be trusted."
+    )
+    settings_class = AdaptiveSettings
+
+    def __init__(self, reference: CleanFarm, settings: AdaptiveSettings) -> None:
+        super().__init__(reference, settings)
+        reference.require("Adaptive labelling", "wind_speed_ms", "power_kw", "air_temp_c")
+        self.curves = fit_curves(reference, settings)
+        self._wind = WindModel(reference, settings)
+        self._least = pd.Timedelta(minutes=settings.least_minutes)
+        winds = self._wind.estimates(reference)
+        tests = {name: self._test(reference, name, winds[name]) for name in reference.turbines}
+        always = np.ones(len(reference.times), bool)
+        short = {name: test.events(always, always, self._least) for name, test in tests.items()}
+        self.temperature = TemperatureLimit.fit(
+            np.concatenate([_temp(reference.turbines[name])[test.judged] for name, test in tests.items()]),
+            np.concatenate([short[name][test.judged] for name, test in tests.items()]),
+            reference.step / _HOUR,
+        )
+        if settings.temp_limit_c is not None:
+            self.temperature = replace(self.temperature, limit_c=settings.temp_limit_c, fitted=False)
+        warm = {name: ~self._cold(reference, name)[1] & test.judged for name, test in tests.items()}
+        self._uncertainty = Uncertainty.measure(reference, self.curves, winds, tests, short, warm)
+        self.false_alarm_rate = self._uncertainty.false_alarm_rate
+        self.notes += curve_notes(self.curves)
+        if not reference.has("humidity_pct"):
+            self.notes.append("There is no humidity in the data, so a shortfall in dry cold also counts as ice.")
+
+    def label(self, farm: CleanFarm) -> Labels:
+        winds = self._wind.estimates(farm)
+        unknown = {"iced": np.nan, "expected_kw": np.nan, "in_event": False, "expected_from": 0, "cold": False}
+        return {
+            name: self._label(farm, name, winds[name]) if name in self.curves else pd.DataFrame(unknown, farm.times)
+            for name in farm.turbines
+        }
+
+    def loss_range_kwh(self, farm: CleanFarm, labels: Labels) -> tuple[float, float]:
+        return self._uncertainty.loss_range_kwh(farm, labels)
+
+    def _test(self, farm: CleanFarm, name: str, winds: dict[Source, np.ndarray]) -> Shortfall:
+        return Shortfall.test(farm, name, self.curves[name], *self._wind.best(farm, name, winds), self.settings)
+
+    def _cold(self, farm: CleanFarm, name: str) -> tuple[np.ndarray, np.ndarray]:
+        """Where ice can form, and where it can still be there."""
+        table = farm.turbines[name]
+        cold = (_temp(table) <= self.temperature.limit_c) | has_flag(table, Flag.ICE_STATUS)
+        return cold, _within(cold, pd.Timedelta(hours=self.settings.melt_hours) // farm.step)
+
+    def _label(self, farm: CleanFarm, name: str, winds: dict[Source, np.ndarray]) -> pd.DataFrame:
+        table, test = farm.turbines[name], self._test(farm, name, winds)
+        cold, lately_cold = self._cold(farm, name)
+        humidity = table.reindex(columns=["humidity_pct"])["humidity_pct"].to_numpy()
+        damp = ~(humidity < self.settings.damp_above_pct) | has_flag(table, Flag.ICE_STATUS)
+        iced = test.events(lately_cold, cold & _within(damp, _DAMP_MEMORY // farm.step), self._least)
+        iced |= _faults_after_ice(table, iced, lately_cold, farm.step) & test.faulted
+        doubtful = (test.low & np.isnan(_temp(table))) | (test.origin == Source.WEATHER)
+        known = iced | (test.judged & ~doubtful)
+        return pd.DataFrame(
+            {
+                "iced": np.where(known, iced, np.nan),
+                "expected_kw": test.expected_kw,
+                "in_event": _bridged(iced, known, lately_cold, farm),
+                "expected_from": test.origin,
+                "cold": lately_cold,
+            },
+            farm.times,
+        )
+
+
+def _temp(table: pd.DataFrame) -> np.ndarray:
+    """The turbine's own temperature, or the weather's where that is missing."""
+    own, weather = table.reindex(columns=["air_temp_c", "weather_air_temp_c"]).to_numpy().T
+    return np.where(np.isnan(own), weather, own)
+
+
+def _within(mask: np.ndarray, rows: int) -> np.ndarray:
+    """Whether the mask holds on each row or on one of the `rows` before it."""
+    position = np.arange(len(mask))
+    return position - np.maximum.accumulate(np.where(mask, position, -rows - 1)) <= rows
+
+
+def _faults_after_ice(table: pd.DataFrame, iced: np.ndarray, cold: np.ndarray, step: pd.Timedelta) -> np.ndarray:
+    """Ice often trips a turbine under a code such as imbalance. A fault that cuts an event short is taken as that."""
+    just_iced, caused = _within(iced, steps_in(_FAULT_FOLLOWS_WITHIN, step)), np.zeros(len(iced), bool)
+    for first, after in zip(*true_runs(has_flag(table, Flag.DOWNTIME) & cold), strict=True):
+        caused[first : min(after, first + LONGEST_BRIDGE // step)] = just_iced[first]
+    return caused
+
+
+def _bridged(iced: np.ndarray, known: np.ndarray, cold: np.ndarray, farm: CleanFarm) -> np.ndarray:
+    """Iced rows, and the cold, unknown rows between them; when causal, those after them."""
+    verdicts = pd.Series(np.where(known | ~cold, iced, np.nan))
+    limit = LONGEST_BRIDGE // farm.step
+    after_ice = verdicts.ffill(limit=limit).to_numpy() == 1
+    return after_ice if farm.causal else after_ice & (verdicts.bfill(limit=limit).to_numpy() == 1)

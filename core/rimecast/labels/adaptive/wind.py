@@ -1,0 +1,121 @@
+"""The wind at a stopped turbine, whose own anemometer may be iced or in the lee of its parked rotor."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from rimecast.farm import CleanFarm, Flag
+from rimecast.power_curve import CurveSettings, corrected_wind, density_corrected, reference_rows
+from rimecast.quality import has_flag
+from rimecast.signals import WEATHER_PREFIX
+
+RUNNING_LOAD = 0.01
+_WEATHER_WIND = WEATHER_PREFIX + "wind_speed_ms"
+_FEWEST_ROWS = 100
+_LEAST_CORRELATION = 0.5
+# An anemometer disagrees when it reads lower than it does in all but this share of warm weather, and by a clear margin.
+_RARE, _MARGIN = 0.01, 0.85
+
+
+class Source(IntEnum):
+    OWN = 0
+    NEIGHBOURS = 1
+    WEATHER = 2
+
+
+@dataclass(frozen=True)
+class Relation:
+    """In warm weather a turbine's wind is `scale` times a source's, and rarely under `lowest` times that."""
+
+    scale: float
+    lowest: float
+
+    @classmethod
+    def fit(cls, own: np.ndarray, source: np.ndarray, warm: np.ndarray) -> Self | None:
+        """None where the source is too scarce, or says too little about this turbine."""
+        rows = warm & (source > 0)
+        if rows.sum() < _FEWEST_ROWS or not own[rows].std() * source[rows].std() > 0:
+            return None
+        if np.corrcoef(own[rows], source[rows])[0, 1] < _LEAST_CORRELATION:
+            return None
+        scale = float(own[rows].sum() / source[rows].sum())
+        windy = rows & (source >= np.median(source[rows]))
+        return cls(scale, min(float(np.quantile(own[windy] / (scale * source[windy]), _RARE)), _MARGIN))
+
+
+class WindModel:
+    """Relates each turbine's wind to the other turbines' and to the weather model's."""
+
+    def __init__(self, reference: CleanFarm, settings: CurveSettings) -> None:
+        own = {name: corrected_wind(table, reference.site) for name, table in reference.turbines.items()}
+        warm = {name: reference_rows(table, settings) for name, table in reference.turbines.items()}
+        running = {name: warm[name] & _running(reference, name) for name in own}
+        site_mean = _mean([np.where(running[name], own[name], np.nan) for name in own])
+        self._speed_up = {
+            name: float(own[name][rows].sum() / site_mean[rows].sum()) for name, rows in running.items() if rows.any()
+        }
+        sources = self._sources(reference, own)
+        self._relations = {
+            (name, source): relation
+            for name in own
+            for source, rows in ((Source.NEIGHBOURS, running[name]), (Source.WEATHER, warm[name]))
+            if (relation := Relation.fit(own[name], sources[name][source], rows))
+        }
+
+    def estimates(self, farm: CleanFarm) -> dict[str, dict[Source, np.ndarray]]:
+        """Each turbine's density-corrected wind by every source that it has; NaN where a source is silent."""
+        own = {name: corrected_wind(table, farm.site) for name, table in farm.turbines.items()}
+        return {
+            name: {Source.OWN: own[name]}
+            | {
+                source: self._relations[name, source].scale * wind
+                for source, wind in sources.items()
+                if (name, source) in self._relations
+            }
+            for name, sources in self._sources(farm, own).items()
+        }
+
+    def best(self, farm: CleanFarm, name: str, winds: Mapping[Source, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+        """The wind to judge by, and its source. A stuck anemometer that nothing replaces gives NaN."""
+        table = farm.turbines[name]
+        wind = np.where(has_flag(table, Flag.STUCK_WIND), np.nan, winds[Source.OWN])
+        origin = np.zeros(len(wind), np.int8)
+        undecided = _load(farm, name) < RUNNING_LOAD
+        for source in (Source.NEIGHBOURS, Source.WEATHER):
+            if source in winds:
+                heard = undecided & ~np.isnan(winds[source])
+                replaced = heard & ~(wind >= self._relations[name, source].lowest * winds[source])
+                wind[replaced], origin[replaced] = winds[source][replaced], source
+                undecided &= ~heard
+        return wind, origin
+
+    def _sources(self, farm: CleanFarm, own: Mapping[str, np.ndarray]) -> dict[str, dict[Source, np.ndarray]]:
+        """The mean wind of the other running turbines, each freed of its own speed-up, and the weather's wind."""
+        heard = {name: _running(farm, name) & (name in self._speed_up) & (own[name] >= 0) for name in own}
+        free = {name: np.where(heard[name], own[name] / self._speed_up.get(name, 1), 0) for name in own}
+        total, count = sum(free.values()), sum(heard.values())
+        sources = {}
+        for name, table in farm.turbines.items():
+            others = count - heard[name]
+            weather, temp = table.reindex(columns=[_WEATHER_WIND, "air_temp_c"]).to_numpy().T
+            sources[name] = {
+                Source.NEIGHBOURS: (total - free[name]) / np.where(others > 0, others, np.nan),
+                Source.WEATHER: density_corrected(weather, temp, farm.site.elevation_m),
+            }
+        return sources
+
+
+def _load(farm: CleanFarm, name: str) -> np.ndarray:
+    return farm.turbines[name].reindex(columns=["power_kw"])["power_kw"].to_numpy() / (farm.rated_kw[name] or np.nan)
+
+
+def _running(farm: CleanFarm, name: str) -> np.ndarray:
+    return (_load(farm, name) >= RUNNING_LOAD) & ~has_flag(farm.turbines[name], Flag.STUCK_WIND)
+
+
+def _mean(rows: list[np.ndarray]) -> np.ndarray:
+    return pd.DataFrame(np.array(rows)).mean().to_numpy()
