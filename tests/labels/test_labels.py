@@ -15,6 +15,7 @@ from tests.quality.farms import START, STEP, farm_of, grid, longyuan, periods, t
 
 RAMP = {"manufacturer_curve": ((4, 0), (12, 2000))}
 IMPORTED = LabelRecipe(method="imported")
+RULE = LabelRecipe(method="rule")
 # Wind, power, temperature, humidity and status. At -5 °C, 8 m/s corrects to 8.194 m/s and gives 1,048.5 kW.
 CASES = [
     ((8, 885, -5, 95, "OK"), 1),
@@ -46,7 +47,9 @@ def labelled(farm, recipe):
 
 
 def by_rule(table, **settings):
-    labeller, labels = labelled(farm_of(table, site=RAMP), LabelRecipe(settings={"window_minutes": 0, **settings}))
+    labeller, labels = labelled(
+        farm_of(table, site=RAMP), LabelRecipe(method="rule", settings={"window_minutes": 0, **settings})
+    )
     return labeller, labels["A"]
 
 
@@ -72,7 +75,7 @@ def test_without_humidity_two_rules_apply_and_a_note_says_so():
 
 def test_a_storm_stop_in_thin_air_is_not_ice():
     table = turbine(wind_speed_ms=[24.0, 26], power_kw=0.0, air_temp_c=-5.0)
-    labels = labelled(farm_of(table, site={**RAMP, "elevation_m": 2500}), LabelRecipe())[1]
+    labels = labelled(farm_of(table, site={**RAMP, "elevation_m": 2500}), RULE)[1]
     assert_array_equal(labels["A"]["iced"], [1, nan])
 
 
@@ -143,7 +146,9 @@ def test_periods_list_iced_runs_and_bridge_only_unknown_rows():
     assert periods_of({"B": labels["B"]}).empty
 
 
-@pytest.mark.parametrize("recipe", [LabelRecipe(method="guess"), LabelRecipe(settings={"power_below_pct": 900})])
+@pytest.mark.parametrize(
+    "recipe", [LabelRecipe(method="guess"), LabelRecipe(method="rule", settings={"power_below_pct": 900})]
+)
 def test_a_bad_recipe_is_explained(recipe):
     with pytest.raises(InputError):
         labelled(farm_of(cases_table(), site=RAMP), recipe)
@@ -165,4 +170,4 @@ def test_every_method_keeps_the_contract(method):
 
 @pytest.mark.parametrize(("number", "least", "most"), [("12", 0.05, 0.15), ("10", 0, 0.005)])
 def test_the_rule_finds_ice_on_the_icy_farm_and_not_on_the_dry_one(number, least, most):
-    assert least <= labelled(longyuan(number), LabelRecipe())[1][number]["iced"].mean() <= most
+    assert least <= labelled(longyuan(number), RULE)[1][number]["iced"].mean() <= most

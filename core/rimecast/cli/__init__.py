@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from rimecast import __version__
-from rimecast.cli import data, modelling
+from rimecast.cli import data, losses, modelling
 from rimecast.cli.options import AsJson, Home, command
 from rimecast.cli.output import fail
 from rimecast.cli.serve import HOST, PORT, Browser, Host, Port, serve
@@ -19,6 +19,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "inspect": data.inspect_,
     "import": data.import_,
     "sites": data.sites,
+    "losses": losses.losses,
     "backtest": modelling.backtest,
     "train": modelling.train,
     "forecast": modelling.forecast,

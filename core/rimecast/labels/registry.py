@@ -4,17 +4,23 @@ from typing import Any
 
 from rimecast.errors import InputError
 from rimecast.farm import CleanFarm
+from rimecast.labels.adaptive import AdaptiveLabeller
 from rimecast.labels.contract import Labeller, Labels
 from rimecast.labels.corrections import apply_corrections
+from rimecast.labels.directional import DirectionalLabeller
 from rimecast.labels.imported import ImportedLabeller
 from rimecast.labels.rule import RuleLabeller
+from rimecast.labels.task19 import Task19Labeller
 from rimecast.settings import Settings, setting
 
 METHODS: dict[str, type[Labeller]] = {
+    AdaptiveLabeller.name: AdaptiveLabeller,
+    Task19Labeller.name: Task19Labeller,
+    DirectionalLabeller.name: DirectionalLabeller,
     RuleLabeller.name: RuleLabeller,
     ImportedLabeller.name: ImportedLabeller,
 }
-DEFAULT_METHOD = RuleLabeller.name
+DEFAULT_METHOD = AdaptiveLabeller.name
 
 
 class LabelRecipe(Settings):

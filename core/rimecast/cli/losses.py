@@ -1,0 +1,157 @@
+"""`losses`."""
+
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rimecast.cli.options import FileOptions, LabelsFile, WeatherFile, WeatherKindOption, pairs
+from rimecast.cli.output import notes, progress_bar, show, table
+from rimecast.cli.session import open_workspace
+from rimecast.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from rimecast.farm import Farm
+    from rimecast.labels import LabelRecipe
+    from rimecast.losses import LossStudy
+    from rimecast.workflows.losses import Comparison
+
+SomeFiles = Annotated[
+    list[Path] | None, typer.Argument(metavar="FILE", help="Files, archives or folders.", show_default=False)
+]
+StoredSite = Annotated[str | None, typer.Option("--site", metavar="NAME", help="A stored site, in place of files.")]
+Method = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="adaptive (the default), task19-exact, directional, rule or imported."),
+]
+MethodSettings = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="A method setting.")]
+From = Annotated[str | None, typer.Option("--from", metavar="TIME", help="ISO, in UTC unless it has an offset.")]
+Until = Annotated[str | None, typer.Option(metavar="TIME", help="The same. This time itself is not counted.")]
+
+_HEADERS = ["Lost (MWh)", "Share (%)", "Reduced (kWh)", "(h)", "Stopped (kWh)", "(h)", "Overproduction (h)"]
+_AMOUNTS = ["reduced_kwh", "reduced_hours", "stopped_kwh", "stopped_hours", "overproduction_hours"]
+
+
+def losses(
+    reading: FileOptions,
+    files: SomeFiles = None,
+    site: StoredSite = None,
+    method: Method = None,
+    settings: MethodSettings = None,
+    start: From = None,
+    until: Until = None,
+    weather: WeatherFile = None,
+    weather_kind: WeatherKindOption = "forecast",
+    labels: LabelsFile = None,
+    compare: Annotated[bool, typer.Option("--compare", help="Also show every other method that applies.")] = False,
+    html: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a report for printing.")] = None,
+    xlsx: Annotated[Path | None, typer.Option(metavar="FILE", help="Write an Excel workbook.")] = None,
+) -> None:
+    """Count the energy lost to ice. The period limits what is counted, not the reference data."""
+    from rimecast.labels import DEFAULT_METHOD, LabelRecipe
+    from rimecast.quality import prepare
+    from rimecast.workflows.files import farm_from_files
+    from rimecast.workflows.losses import compare_methods, count_losses, loss_findings
+
+    first, after = _moment("--from", start), _moment("--until", until)
+    _check_outputs(
+        [path for path in (html, xlsx) if path], [path for path in (*(files or ()), weather, labels) if path]
+    )
+    changes = pairs("--set", settings)
+    read_notes: list[str] = []
+    if site is not None:
+        if files or weather or labels or reading != FileOptions():
+            raise InputError("--site takes no files or reading options.", "Import them into the site first.")
+        farm, saved, name, credit = _stored(site)
+        recipe = _recipe(saved, method, changes)
+    elif files:
+        recipe = _recipe(LabelRecipe(method="imported" if labels else DEFAULT_METHOD), method, changes)
+        with progress_bar() as progress:
+            farm, read_notes = farm_from_files(
+                files, reading.options, reading.site, weather, weather_kind, labels, progress
+            )
+        name, credit = files[0].name + (f" and {len(files) - 1} more" if files[1:] else ""), ""
+    else:
+        raise InputError("No data was given.", "Name SCADA files, or a stored site with --site NAME.")
+
+    study_of = partial(count_losses, prepare(farm), start=first, end=after)
+    study = study_of(recipe)
+    comparison = compare_methods(lambda one: study if one == recipe else study_of(one), recipe) if compare else None
+    if html or xlsx:
+        from rimecast.workflows.reports import write_reports
+
+        write_reports(study, name, credit, comparison, read_notes, html=html, xlsx=xlsx)
+    all_notes = read_notes + study.notes
+    notes(all_notes)
+    show(loss_findings(study, comparison) | {"notes": all_notes}, *_described(study), *_compared(comparison))
+
+
+def _moment(flag: str, text: str | None) -> "pd.Timestamp | None":
+    import pandas as pd
+
+    if text is None:
+        return None
+    try:
+        moment = datetime.fromisoformat(text)
+        return pd.Timestamp(moment.replace(tzinfo=moment.tzinfo or UTC)).tz_convert("UTC").as_unit("ns")
+    except (ValueError, OverflowError):
+        raise InputError(f"{flag} “{text}” is not a time.", "Write it as 2024-01-31 or 2024-01-31T06:00.") from None
+
+
+def _check_outputs(outputs: list[Path], inputs: list[Path]) -> None:
+    taken = {path.resolve() for path in inputs}
+    for path in outputs:
+        if not path.parent.is_dir():
+            raise InputError(f"The folder of {path} does not exist.", "Create it, or write elsewhere.")
+        if path.resolve() in taken:
+            raise InputError(f"A report would overwrite {path}, which this command also uses.", "Choose another name.")
+        taken.add(path.resolve())
+
+
+def _stored(site: str) -> "tuple[Farm, LabelRecipe, str, str]":
+    """The site's data, saved recipe, name and credit."""
+    from rimecast.workflows.labelling import get_recipe
+    from rimecast.workflows.sites import get_site, load_farm
+
+    with open_workspace() as workspace:
+        info = get_site(workspace, site)
+        return load_farm(workspace, site), get_recipe(workspace, site), info.name, info.credit
+
+
+def _recipe(usual: "LabelRecipe", method: str | None, changes: dict[str, str]) -> "LabelRecipe":
+    kept = usual.settings if method in (None, usual.method) else {}
+    recipe = usual.changed(method=method or usual.method, settings=kept | changes)
+    recipe.method_settings()  # A bad name or setting should fail before a long read.
+    return recipe
+
+
+def _cells(amounts: "pd.Series") -> list[float]:
+    return [amounts["lost_kwh"] / 1000, amounts["lost_share"] * 100, *amounts[_AMOUNTS]]
+
+
+def _described(study: "LossStudy") -> list[str]:
+    site, total = study.farm.site, study.total
+    facts = [
+        ("Method", study.labeller.name + (", on simulated data" if study.farm.source.simulated else "")),
+        ("Period", f"{study.start:%Y-%m-%d %H:%M} to {study.end:%Y-%m-%d %H:%M} UTC"),
+        ("Lost", f"{total['lost_kwh'] / 1000:,.1f} MWh in {len(study.events):,} events"),
+        ("Worth", f"{total['cost']:,.0f} {site.currency} at {site.price_per_mwh:g} per MWh"),
+    ]
+    if study.range_kwh:
+        facts.append(("Range", " to ".join(f"{kwh / 1000:,.1f}" for kwh in study.range_kwh) + " MWh"))
+    if study.false_alarm_rate is not None:
+        facts.append(("False alarms", f"{100 * study.false_alarm_rate:.2f} % of warm weather"))
+    rows = [(name, *_cells(amounts)) for name, amounts in (*study.by("turbine").iterrows(), ("Whole farm", total))]
+    return [table([], facts), table(["Turbine", *_HEADERS], rows)]
+
+
+def _compared(comparison: "Comparison | None") -> list[str]:
+    if comparison is None:
+        return []
+    rows = [(method, *_cells(amounts)) for method, amounts in comparison.totals.iterrows()]
+    skipped = [f"{method} does not apply. {cause}" for method, cause in comparison.skipped.items()]
+    return [table(["Method", *_HEADERS], rows), "\n".join(skipped)]

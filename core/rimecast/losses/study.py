@@ -1,0 +1,111 @@
+"""One method's losses over one period: all that a page, a command or a report shows."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from rimecast.errors import InputError, NotEnoughDataError
+from rimecast.farm import CleanFarm
+from rimecast.labels import Labeller, Labels
+from rimecast.losses.events import turbine_events
+from rimecast.losses.rows import row_losses
+from rimecast.losses.totals import Grouping, months_of, totals, totals_by, winter_of
+
+
+@dataclass(frozen=True, eq=False)
+class LossStudy:
+    """`ledger` has the amounts of `row_losses` by `turbine`, `month` and `winter`. `events` are largest first.
+
+    `labels` are cut to the intervals that start from `start` and before `end`, and so are events at the edges.
+    """
+
+    farm: CleanFarm
+    labeller: Labeller
+    labels: Labels
+    start: pd.Timestamp
+    end: pd.Timestamp
+    ledger: pd.DataFrame
+    events: pd.DataFrame
+    range_kwh: tuple[float, float] | None
+    notes: list[str]
+
+    @property
+    def total(self) -> pd.Series:
+        return totals(self.ledger, self.farm.site.price_per_mwh)
+
+    def by(self, grouping: Grouping | list[Grouping]) -> pd.DataFrame:
+        return totals_by(self.ledger, grouping, self.farm.site.price_per_mwh)
+
+    @property
+    def false_alarm_rate(self) -> float | None:
+        """The share of warm weather that the method's test would call ice, where it measures that."""
+        rate = getattr(self.labeller, "false_alarm_rate", None)
+        return None if pd.isna(rate) else rate
+
+    @property
+    def corrections(self) -> pd.DataFrame:
+        """Those that touch the period."""
+        made = self.farm.source.corrections
+        return made[(made["start"] < self.end) & ~(made["end"] <= self.start)]
+
+
+def study_losses(
+    farm: CleanFarm,
+    labeller: Labeller,
+    labels: Labels,
+    start: pd.Timestamp | None = None,
+    end: pd.Timestamp | None = None,
+) -> LossStudy:
+    """Count the losses in corrected `labels` of the whole farm. The period limits only what is counted."""
+    rows = _rows_between(farm, start, end)
+    farm.require("Counting losses", "power_kw")
+    if not any(table["expected_kw"].notna().any() for table in labels.values()):
+        raise NotEnoughDataError(
+            "Lost energy cannot be counted, as no power curve says what the turbines should have made.",
+            "Add wind speed, temperature and data from a warm season, or supply a manufacturer's curve.",
+        )
+    times = farm.times[rows]
+    months, cut = months_of(times, farm.site.timezone), {name: table.iloc[rows] for name, table in labels.items()}
+    monthly, events = [], []
+    for name, table in labels.items():
+        amounts = row_losses(farm, name, table).iloc[rows]
+        monthly.append(amounts.groupby(months).sum(min_count=1).reset_index().assign(turbine=name))
+        events.append(turbine_events(farm, name, cut[name], amounts))
+    ledger = pd.concat(monthly, ignore_index=True)
+    ledger["winter"] = [winter_of(month, (farm.site.latitude or 0) < 0) for month in ledger["month"]]
+    return LossStudy(
+        farm=farm,
+        labeller=labeller,
+        labels=cut,
+        start=times[0],
+        end=times[-1] + farm.step,
+        ledger=ledger,
+        events=pd.concat(events).sort_values("lost_kwh", ascending=False, kind="stable", ignore_index=True),
+        range_kwh=labeller.loss_range_kwh(farm, cut),
+        notes=[*labeller.notes, *_notes(ledger)],
+    )
+
+
+def _rows_between(farm: CleanFarm, start: pd.Timestamp | None, end: pd.Timestamp | None) -> slice:
+    first = 0 if start is None else farm.times.searchsorted(start)
+    after = len(farm.times) if end is None else farm.times.searchsorted(end)
+    if first >= after:
+        raise InputError(
+            "The chosen period holds no data.",
+            f"Choose a start before the end, between {farm.source.start:%Y-%m-%d %H:%M} and "
+            f"{farm.source.end:%Y-%m-%d %H:%M} UTC.",
+        )
+    return slice(first, after)
+
+
+def _notes(ledger: pd.DataFrame) -> list[str]:
+    notes = []
+    sources = {"neighbours_kwh": "neighbouring turbines", "weather_kwh": "weather-model wind"}
+    parts = [f"{mwh:,.1f} MWh from {words}" for name, words in sources.items() if (mwh := ledger[name].sum() / 1e3) > 0]
+    if parts:
+        notes.append(f"Part of the loss is estimated, where an anemometer could not be trusted: {' and '.join(parts)}.")
+    if hours := ledger["unvalued_hours"].sum():
+        notes.append(f"{hours:,.1f} iced hours lack power or a trustworthy wind speed, so their loss is not counted.")
+    if not ledger["judged_hours"].any():
+        notes.append("No row in this period could be judged, so a loss of zero does not mean that there was no ice.")
+    return notes
