@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from rimecast.farm import CleanFarm, Flag
+from rimecast.labels.adaptive.curtailment import NormalPitch
 from rimecast.labels.adaptive.settings import AdaptiveSettings
 from rimecast.labels.adaptive.shortfall import LONGEST_BRIDGE, Shortfall
 from rimecast.labels.adaptive.temperature import TemperatureLimit
@@ -14,11 +15,10 @@ from rimecast.labels.adaptive.wind import Source, WindModel
 from rimecast.labels.contract import Labeller, Labels
 from rimecast.power_curve import curve_notes, fit_curves
 from rimecast.quality import has_flag
-from rimecast.quality.series import steps_in, true_runs
 
 _HOUR = pd.Timedelta(hours=1)
 _DAMP_MEMORY = pd.Timedelta(hours=48)
-_FAULT_FOLLOWS_WITHIN = pd.Timedelta(hours=1)
+_LONGEST_ICE_FAULT = pd.Timedelta(days=14)
 
 
 class AdaptiveLabeller(Labeller[AdaptiveSettings]):
@@ -42,6 +42,7 @@ class AdaptiveLabeller(Labeller[AdaptiveSettings]):
         reference.require("Adaptive labelling", "wind_speed_ms", "power_kw", "air_temp_c")
         self.curves = fit_curves(reference, settings)
         self._wind = WindModel(reference, settings)
+        self._pitch = NormalPitch.fit(reference, settings)
         self._least = pd.Timedelta(minutes=settings.least_minutes)
         winds = self._wind.estimates(reference)
         tests = {name: self._test(reference, name, winds[name]) for name in reference.turbines}
@@ -73,7 +74,9 @@ class AdaptiveLabeller(Labeller[AdaptiveSettings]):
         return self._uncertainty.loss_range_kwh(farm, labels)
 
     def _test(self, farm: CleanFarm, name: str, winds: dict[Source, np.ndarray]) -> Shortfall:
-        return Shortfall.test(farm, name, self.curves[name], *self._wind.best(farm, name, winds), self.settings)
+        wind, origin = self._wind.best(farm, name, self.curves[name], winds)
+        held_down = self._pitch.held_down(farm, name, wind)
+        return Shortfall.test(farm, name, self.curves[name], self.settings, wind, origin, held_down)
 
     def _cold(self, farm: CleanFarm, name: str) -> tuple[np.ndarray, np.ndarray]:
         """Where ice can form, and where it can still be there."""
@@ -87,14 +90,16 @@ class AdaptiveLabeller(Labeller[AdaptiveSettings]):
         humidity = table.reindex(columns=["humidity_pct"])["humidity_pct"].to_numpy()
         damp = ~(humidity < self.settings.damp_above_pct) | has_flag(table, Flag.ICE_STATUS)
         iced = test.events(lately_cold, cold & _within(damp, _DAMP_MEMORY // farm.step), self._least)
-        iced |= _faults_after_ice(table, iced, lately_cold, farm.step) & test.faulted
+        # Ice often trips a turbine under a code such as imbalance, so a fault that cuts an event short continues it.
+        iced |= test.faulted & _nearest(iced, test.judged | ~lately_cold, _LONGEST_ICE_FAULT // farm.step)
         doubtful = (test.low & np.isnan(_temp(table))) | (test.origin == Source.WEATHER)
         known = iced | (test.judged & ~doubtful)
+        bridge = (iced, known | ~lately_cold, LONGEST_BRIDGE // farm.step)
         return pd.DataFrame(
             {
                 "iced": np.where(known, iced, np.nan),
                 "expected_kw": test.expected_kw,
-                "in_event": _bridged(iced, known, lately_cold, farm),
+                "in_event": _nearest(*bridge) & (farm.causal or _nearest(*bridge, later=True)),
                 "expected_from": test.origin,
                 "cold": lately_cold,
             },
@@ -114,17 +119,7 @@ def _within(mask: np.ndarray, rows: int) -> np.ndarray:
     return position - np.maximum.accumulate(np.where(mask, position, -rows - 1)) <= rows
 
 
-def _faults_after_ice(table: pd.DataFrame, iced: np.ndarray, cold: np.ndarray, step: pd.Timedelta) -> np.ndarray:
-    """Ice often trips a turbine under a code such as imbalance. A fault that cuts an event short is taken as that."""
-    just_iced, caused = _within(iced, steps_in(_FAULT_FOLLOWS_WITHIN, step)), np.zeros(len(iced), bool)
-    for first, after in zip(*true_runs(has_flag(table, Flag.DOWNTIME) & cold), strict=True):
-        caused[first : min(after, first + LONGEST_BRIDGE // step)] = just_iced[first]
-    return caused
-
-
-def _bridged(iced: np.ndarray, known: np.ndarray, cold: np.ndarray, farm: CleanFarm) -> np.ndarray:
-    """Iced rows, and the cold, unknown rows between them; when causal, those after them."""
-    verdicts = pd.Series(np.where(known | ~cold, iced, np.nan))
-    limit = LONGEST_BRIDGE // farm.step
-    after_ice = verdicts.ffill(limit=limit).to_numpy() == 1
-    return after_ice if farm.causal else after_ice & (verdicts.bfill(limit=limit).to_numpy() == 1)
+def _nearest(mask: np.ndarray, decided: np.ndarray, rows: int, *, later: bool = False) -> np.ndarray:
+    """Whether the mask holds on the nearest decided row, looking back (or else ahead) by at most `rows`."""
+    verdicts = pd.Series(np.where(decided, mask, np.nan))
+    return (verdicts.bfill(limit=rows) if later else verdicts.ffill(limit=rows)).to_numpy() == 1

@@ -16,7 +16,7 @@ from rimecast.quality.series import run_totals, steps_in
 _SMOOTHING = pd.Timedelta(hours=1)
 LONGEST_BRIDGE = pd.Timedelta(hours=72)
 # In spreads (P50 - P10) below the median: an event starts well outside normal scatter and lasts while it is below it.
-_STARTS_AT, _LASTS_AT = 2.0, 0.9
+_STARTS_AT, _LASTS_AT = 1.5, 0.5
 _LEAST_SPREAD = 0.04
 # A weather model often gives a breeze where there is calm, but seldom a strong wind.
 _LEAST_WEATHER_LOAD = 0.2
@@ -41,9 +41,10 @@ class Shortfall:
         farm: CleanFarm,
         name: str,
         curve: PowerCurve,
+        limits: AdaptiveSettings,
         wind: np.ndarray,
         origin: np.ndarray,
-        limits: AdaptiveSettings,
+        curtailed: np.ndarray,
     ) -> Self:
         table = farm.turbines[name]
         power, own_wind = table.reindex(columns=["power_kw", "wind_speed_ms"]).to_numpy().T
@@ -52,7 +53,7 @@ class Shortfall:
         # A turbine stops on gusts, and restarts only well below cut-out.
         stopped = power < RUNNING_LOAD * curve.rated_kw
         storm = (own_wind > curve.cut_out_ms) | (stopped & (wind > 0.9 * curve.cut_out_ms))
-        windy = (expected >= least) & ~storm & ~np.isnan(power) & ~has_flag(table, Flag.CURTAILED)
+        windy = (expected >= least) & ~storm & ~np.isnan(power) & ~curtailed
         fault = has_flag(table, Flag.DOWNTIME) & ~has_flag(table, Flag.ICE_STATUS)
         judged = windy & ~fault
 
@@ -61,8 +62,9 @@ class Shortfall:
         window = steps_in(_SMOOTHING, farm.step) | 1
         missing, share = expected[rows] - power[rows], limits.least_shortfall_pct / 100
         deep = stopped[rows] | (missing > np.maximum(_STARTS_AT * spread, share * expected[rows]))
-        low = deep | (missing > np.maximum(_LASTS_AT * spread, share / 3 * expected[rows]))
-        low = _majority(low, window, farm.causal) | deep
+        low = deep | _majority(
+            missing > np.maximum(_LASTS_AT * spread, share / 4 * expected[rows]), window, farm.causal
+        )
         # With no wind data at all, a standstill is as likely to be calm that the weather model missed.
         deep &= ~(np.isnan(own_wind) & (origin == Source.WEATHER))[rows]
         return cls(

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from rimecast.farm import CleanFarm, Flag
-from rimecast.power_curve import CurveSettings, corrected_wind, density_corrected, reference_rows
+from rimecast.power_curve import CurveSettings, PowerCurve, corrected_wind, density_corrected, reference_rows
 from rimecast.quality import has_flag
 from rimecast.signals import WEATHER_PREFIX
 
@@ -79,15 +79,20 @@ class WindModel:
             for name, sources in self._sources(farm, own).items()
         }
 
-    def best(self, farm: CleanFarm, name: str, winds: Mapping[Source, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    def best(
+        self, farm: CleanFarm, name: str, curve: PowerCurve, winds: Mapping[Source, np.ndarray]
+    ) -> tuple[np.ndarray, np.ndarray]:
         """The wind to judge by, and its source. A stuck anemometer that nothing replaces gives NaN."""
         table = farm.turbines[name]
         wind = np.where(has_flag(table, Flag.STUCK_WIND), np.nan, winds[Source.OWN])
         origin = np.zeros(len(wind), np.int8)
-        undecided = _load(farm, name) < RUNNING_LOAD
-        for source in (Source.NEIGHBOURS, Source.WEATHER):
+        load = _load(farm, name)
+        stopped, undecided = load < RUNNING_LOAD, np.ones(len(wind), bool)
+        # A running turbine that makes more than its wind allows has a dragging anemometer.
+        dragging = load * curve.rated_kw > curve.expected_kw(wind, 90)
+        for source, doubted in ((Source.NEIGHBOURS, stopped | dragging), (Source.WEATHER, stopped)):
             if source in winds:
-                heard = undecided & ~np.isnan(winds[source])
+                heard = doubted & undecided & ~np.isnan(winds[source])
                 replaced = heard & ~(wind >= self._relations[name, source].lowest * winds[source])
                 wind[replaced], origin[replaced] = winds[source][replaced], source
                 undecided &= ~heard
