@@ -126,7 +126,8 @@ def test_the_false_alarm_rate_is_the_warm_time_that_the_test_flags():
     expected = judged["2024-01-02":"2024-01-03"].sum() / judged[:"2024-01-20"].sum()
     assert labeller.false_alarm_rate == pytest.approx(expected, rel=0.05)
     low, high = labeller.loss_range_kwh(prepare(farm), labels)
-    assert low < 0.5 * 12_000 and 12_000 < high < 13_000
+    assert low < 0.5 * 12_000
+    assert high == pytest.approx(12_000, rel=0.03)
 
 
 @pytest.mark.parametrize("days", [70, 100, 115])
