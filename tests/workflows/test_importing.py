@@ -132,3 +132,30 @@ def test_options_reach_the_file_whose_header_they_name(tmp_path):
     farm, _ = farm_from_files([scada], options, SiteSettings(), weather)
     assert farm.weather.forecast["air_temp_c"].tolist() == pytest.approx([-5, 0, 5, 10])
     assert farm.turbines["T1"][["power_kw", "air_temp_c"]].iloc[0].tolist() == pytest.approx([1000, -3])
+
+
+def test_replacing_corrects_a_wrong_unit_and_its_flags(workspace, tmp_path):
+    file = write_scada(tmp_path / "a.csv", rows=3, air_temp_c=[23.0, 32.0, 59.0])
+    import_files(workspace, "A", [file], {"units": {"air_temp_c": "C"}})
+    assert load_farm(workspace, "A").turbines["T1"]["flags"].tolist() == [0, 0, 1]
+    report = import_files(workspace, "A", [file], {"units": {"air_temp_c": "F"}}, replace=True)
+    assert (report.added, report.conflicts, report.replaced) == (0, 3, 3)
+    table = load_farm(workspace, "A").turbines["T1"]
+    assert table["air_temp_c"].tolist() == pytest.approx([-5, 0, 15])
+    assert (table["flags"].tolist(), table["flags"].dtype) == ([0, 0, 0], "uint32")
+    assert import_files(workspace, "A", [file], replace=True).replaced == 0
+
+
+def test_replacing_keeps_what_the_new_files_lack(workspace, tmp_path):
+    import_files(workspace, "A", [write_scada(tmp_path / "a.csv", rows=3, power_kw=[500, 510, 520])])
+    import_files(workspace, "A", [write_scada(tmp_path / "b.csv", rows=2, power_kw=[np.nan, 600])], replace=True)
+    assert load_farm(workspace, "A").turbines["T1"]["power_kw"].tolist() == [500, 600, 520]
+
+
+def test_replacing_shortens_a_period_with_the_same_start(workspace, first, tmp_path):
+    log = tmp_path / "ice.csv"
+    log.write_text("start,end\n2024-01-01 00:00,2024-01-01 00:50\n2024-01-01 01:00,2024-01-01 01:30\n")
+    import_files(workspace, "A", [log], kind="iced-periods")
+    log.write_text("start,end\n2024-01-01 00:00,2024-01-01 00:20\n")
+    assert import_files(workspace, "A", [log], kind="iced-periods", replace=True).replaced == 1
+    assert load_farm(workspace, "A").iced_periods["end"].dt.minute.tolist() == [20, 30]

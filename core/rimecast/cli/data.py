@@ -16,6 +16,7 @@ Kind = Annotated[
     Literal["scada", "observed", "forecast", "status-log", "iced-periods"] | None,
     typer.Option(metavar="KIND", help="scada, observed or forecast (weather), status-log or iced-periods."),
 ]
+Replace = Annotated[bool, typer.Option("--replace", help="Where the files and the site disagree, the files win.")]
 
 
 def inspect_(files: Files, reading: FileOptions) -> None:
@@ -36,6 +37,7 @@ def import_(
     weather: WeatherFile = None,
     weather_kind: WeatherKindOption = "forecast",
     labels: LabelsFile = None,
+    replace: Replace = False,
 ) -> None:
     """Create a site from files, or add them to one."""
     from rimecast.workflows.files import clock_options, split_options
@@ -48,7 +50,7 @@ def import_(
     if labels is not None:
         sources.append(Source([labels], clock_options(options), "iced-periods"))
     with open_workspace() as workspace, progress_bar() as progress:
-        first, *others = import_sources(workspace, site, sources, progress, **reading.site_changes)
+        first, *others = import_sources(workspace, site, sources, progress, replace, **reading.site_changes)
     all_notes = first.notes + [
         f"{'Labels' if other.kind == 'iced-periods' else 'Weather'}: {note}" for other in others for note in other.notes
     ]

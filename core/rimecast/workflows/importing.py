@@ -1,7 +1,8 @@
 """Bring files into a site: read them all, then store them in one step."""
 
+import dataclasses
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +37,7 @@ __all__ = [
 
 @dataclass(frozen=True)
 class ImportReport(FileSummary):
-    """How the files were read, and the rows they `added`, `filled` in, or disagreed about (`conflicts`)."""
+    """How the files were read, and the rows they `added`, `filled` in, disagreed about (`conflicts`) or `replaced`."""
 
     site: str
     kind: ImportKind
@@ -44,6 +45,7 @@ class ImportReport(FileSummary):
     added: int
     filled: int
     conflicts: int
+    replaced: int = 0
 
 
 def import_files(
@@ -53,16 +55,22 @@ def import_files(
     options: ReadOptions | Mapping[str, Any] | None = None,
     kind: ImportKind | None = None,
     progress: Progress = silent,
+    replace: bool = False,
     **site_settings: Any,
 ) -> ImportReport:
-    """Create the site or add to it. Stored values stand; the files fill what was missing."""
+    """Create the site or add to it. The files fill what was missing, and stored values stand unless `replace`."""
     options = options if isinstance(options, ReadOptions) else ReadOptions.parse(options or {})
     source = Source([Path(path) for path in paths], options, kind)
-    return import_sources(workspace, site, [source], progress, **site_settings)[0]
+    return import_sources(workspace, site, [source], progress, replace, **site_settings)[0]
 
 
 def import_sources(
-    workspace: Workspace, site: str, sources: Sequence[Source], progress: Progress = silent, **site_settings: Any
+    workspace: Workspace,
+    site: str,
+    sources: Sequence[Source],
+    progress: Progress = silent,
+    replace: bool = False,
+    **site_settings: Any,
 ) -> list[ImportReport]:
     """Import several kinds of file, SCADA first. If any cannot be used, none is stored."""
     workspace.require_analyst()
@@ -78,8 +86,8 @@ def import_sources(
         edit.setting_changes = _settings(edit.site, readings[0].options, site_settings)
         reports = []
         for reading in readings:
-            change, notes = _store(edit, reading, part(progress, 0.7, 1))
-            summary = replace(reading.summary, notes=reading.summary.notes + notes + _notes_on(change))
+            change, notes = _store(edit, reading, replace, part(progress, 0.7, 1))
+            summary = dataclasses.replace(reading.summary, notes=reading.summary.notes + notes + _notes_on(change))
             report = ImportReport(**vars(summary), **vars(change), site=site, kind=reading.kind, created=not edit.site)
             record = {**vars(report), "options": reading.options}
             edit.record_import(reading.kind, files_in(reading.paths), record, workspace.user.name)
@@ -136,24 +144,26 @@ def _settings(site: SiteInfo | None, options: ReadOptions, given: Mapping[str, A
     return changes
 
 
-def _store(edit: SiteEdit, reading: ReadSource, progress: Progress) -> tuple[Change, list[str]]:
+def _store(edit: SiteEdit, reading: ReadSource, replace: bool, progress: Progress) -> tuple[Change, list[str]]:
     source = ", ".join(path.name for path in reading.paths[:3])
     if isinstance(reading.data, Farm):
-        return _store_scada(edit, reading.data, source, progress)
+        return _store_scada(edit, reading.data, source, replace, progress)
     if edit.site is None and not edit.turbines:
         raise InputError(f"There is no such site yet to add {source} to.", "Import the site's SCADA data first.")
     stored, notes = edit.get(reading.kind), []
     if reading.kind in ("observed", "forecast"):
-        merged, change = merge_weather(stored, reading.data)
+        merged, change = merge_weather(stored, reading.data, replace)
     else:
         notes = check_turbines(reading.data, edit.turbines, source)
-        merged, change = merge_periods(stored, reading.data)
+        merged, change = merge_periods(stored, reading.data, replace)
     if change or stored is None:
         edit.put(reading.kind, merged)
     return change, notes
 
 
-def _store_scada(edit: SiteEdit, farm: Farm, source: str, progress: Progress) -> tuple[Change, list[str]]:
+def _store_scada(
+    edit: SiteEdit, farm: Farm, source: str, replace: bool, progress: Progress
+) -> tuple[Change, list[str]]:
     known = edit.turbines
     if edit.simulated:
         raise InputError("This site is simulated, and real data must not mix with it.", "Import into a new site.")
@@ -172,7 +182,7 @@ def _store_scada(edit: SiteEdit, farm: Farm, source: str, progress: Progress) ->
     total = Change()
     for index, (turbine, table) in enumerate(farm.turbines.items()):
         progress(index / len(farm.turbines), "Storing the data")
-        merged, change = merge_rows(edit.get("scada", turbine), table)
+        merged, change = merge_rows(edit.get("scada", turbine), table, replace)
         if change:
             edit.put("scada", merged, turbine)
         total += change
@@ -184,8 +194,13 @@ def _notes_on(change: Change) -> list[str]:
     notes = []
     if change.filled:
         notes.append(f"Stored rows that gained a missing value: {change.filled:,}.")
-    if change.conflicts:
-        notes.append(f"Rows that disagree with what is stored: {change.conflicts:,}. The stored values were kept.")
+    if change.replaced:
+        notes.append(f"Stored rows whose values were replaced by those in the files: {change.replaced:,}.")
+    elif change.conflicts:
+        notes.append(
+            f"Rows that disagree with what is stored: {change.conflicts:,}. The stored values were kept. "
+            "To use the new ones, import again with --replace."
+        )
     if not change:
         notes.append("Nothing in these files was new to the site.")
     return notes
