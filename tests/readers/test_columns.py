@@ -161,4 +161,4 @@ def test_reused_options_still_check_a_unit_that_was_only_assumed(tmp_path):
     options = read_text(tmp_path, scada()).options.model_dump()
     in_watts = scada().assign(Power=lambda table: table["Power"] * 1000)
     assert question(tmp_path, in_watts, **options).option == "units.power_kw"
-    assert noted(read_text(tmp_path, in_watts, units={"power_kw": "kW"}), "look too high")
+    assert noted(read_text(tmp_path, in_watts, units={"power_kw": "kW"}), "look unlikely")

@@ -1,9 +1,20 @@
 """The one reader that upload, `inspect` and `import` share. `series.read` lists its steps in order."""
 
+from rimecast.readers.grid import average_to_step
 from rimecast.readers.options import ReadOptions
 from rimecast.readers.periods import read_periods, read_table
 from rimecast.readers.reading import Preview, Reading
 from rimecast.readers.series import preview, read
 from rimecast.readers.units import UNIT_CHOICES
 
-__all__ = ["UNIT_CHOICES", "Preview", "ReadOptions", "Reading", "preview", "read", "read_periods", "read_table"]
+__all__ = [
+    "UNIT_CHOICES",
+    "Preview",
+    "ReadOptions",
+    "Reading",
+    "average_to_step",
+    "preview",
+    "read",
+    "read_periods",
+    "read_table",
+]

@@ -56,7 +56,12 @@ def rows_by_turbine(part: Part) -> Iterator[tuple[str, np.ndarray | slice]]:
 
 
 def steps_of(part: Part) -> list[int]:
-    return find_steps(part.times["time"][rows] for _, rows in rows_by_turbine(part))
+    times, turbines = part.times["time"], [rows for _, rows in rows_by_turbine(part)]
+    if part.table.from_tags and (signals := part.group.signals):
+        # A historian stamps each tag on its own, so the gaps between different tags are no step.
+        logged = ~np.isnan(part.numbers["power_kw" if "power_kw" in signals else next(iter(signals))])
+        return find_steps(times[rows][logged[rows]] for rows in turbines)
+    return find_steps(times[rows] for rows in turbines)
 
 
 def refuse_coarse(part: Part, step: int, scada: bool) -> None:

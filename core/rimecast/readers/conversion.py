@@ -6,6 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from rimecast.errors import AmbiguousInputError, InputError
+from rimecast.readers import evidence
 from rimecast.readers.loading import Part
 from rimecast.readers.mapping import column_question, spoken
 from rimecast.readers.options import ReadOptions
@@ -13,6 +14,9 @@ from rimecast.readers.units import CONVERSIONS, UNIT_CHOICES, unit_for, unit_nam
 from rimecast.signals import SIGNALS
 
 _MOST_VALUES = 200_000
+_FULL_POWER_WIND = 11
+# Turbines reach half their power at 7 to 11 m/s, which is 14 or more in any other unit.
+_MOST_WIND_AT_HALF_POWER = 12.5
 _WIND = ("wind_speed_ms", "wind_u_ms", "wind_v_ms")
 # Where values fit one of these and not our own unit, there is nothing to ask.
 _TELLING_UNITS = ("K", "Pa", "kPa", "inHg", "bar")
@@ -73,27 +77,37 @@ def _is_doubtful(signal: str, unit: str, stated: bool, values: np.ndarray, parts
     converted = CONVERSIONS[signal][unit].apply(values)
     if signal == "air_temp_c" and unit == "°C":
         usual, high = np.percentile(np.where(converted < 135, converted, 0), [50, 95])
+        if evidence.scale_by_humidity(parts) == "°C":
+            return False
+        if not stated and ("°F" in parts[0].units.values() or evidence.is_warm_for_winter(parts)):
+            return True
         headers = parts[0].table.headers
         american = is_visual_crossing(headers) or any(part.units.get("wind_speed_ms") == "mph" for part in parts)
         return bool(high > 50 or (not stated and (usual > (20 if american else 33) or high > (35 if american else 45))))
     if signal == "wind_speed_ms" and unit == "m/s":
         usual, high = np.percentile(np.where(converted < 250, converted, 0), [50, 95])
+        if (evidence.wind_at_half_power(parts) or 0) > _MOST_WIND_AT_HALF_POWER:
+            return True
         long_enough = len(values) >= 500  # A short file may be one storm.
         return bool(high > 40 or (not stated and (usual > (13 if long_enough else 20) or high > 30)))
     if signal == "power_kw" and not CONVERSIONS[signal][unit].per_interval:
         top, wind = np.percentile(converted, 99), _sample(parts, "wind_speed_ms")
-        windy = not len(wind) or np.percentile(wind, 90) > 6
-        if stated:
-            return bool(top > 800_000)
-        # Between these lie a small turbine in kW and a whole farm in kW.
-        return bool(top > 400_000 or (windy and 0 < top < 20))
+        strong = np.percentile(wind, 99) if len(wind) else _FULL_POWER_WIND
+        # Power rises with the cube of the wind, so a calm file shows the turbine's size too.
+        full = top * (_FULL_POWER_WIND / np.clip(strong, 4, _FULL_POWER_WIND)) ** 3
+        tiny = strong > 4 and 0 < full < 20
+        if stated:  # Some Vestas exports put [W] over kilowatts.
+            return bool(top > 800_000 or (unit == "W" and tiny))
+        # Between these lie a small turbine in kW, and the largest turbine or a whole farm in kW.
+        one_turbine = bool({"pitch_deg", "rotor_rpm", "generator_rpm"} & parts[0].numbers.keys())
+        return bool(tiny or top > (30_000 if one_turbine else 400_000) or full > 1_000_000)
     return False
 
 
-def _settle(signal: str, stated: str | None, parts: list[Part], air_unit: str | None, notes: list[str]) -> str:
+def _settle(signal: str, stated: str | None, parts: list[Part], notes: list[str]) -> str:
     part, values = parts[0], _sample(parts, signal)
     values = values[values != 0]  # Zero-filled rows and calms say nothing about the unit.
-    unit = stated or _usual_unit(signal, part.table.headers, air_unit)
+    unit = stated or _usual_unit(signal, part)
     if not len(values):
         return unit
     strange = re.search(r"[(\[]([a-z]{1,4}/[a-z]{1,4}|bft|GW|p\.?u\.?)[)\]]", part.header(signal), re.IGNORECASE)
@@ -104,6 +118,8 @@ def _settle(signal: str, stated: str | None, parts: list[Part], air_unit: str | 
     elif not stated and not _fits(signal, unit, values):
         telling = [other for other in _TELLING_UNITS if unit_for(signal, other) and _fits(signal, other, values)]
         unit = telling[0] if len(telling) == 1 else unit
+    shown = not stated and signal == "air_temp_c" and evidence.scale_by_humidity(parts) == "°F"
+    unit = "°F" if shown else unit
     if not stated and signal == "visibility_km" and np.median(values) > 200:
         unit = "m"
     essential = signal in ("power_kw", "wind_speed_ms", "air_temp_c", "humidity_pct", "pressure_hpa")
@@ -113,24 +129,36 @@ def _settle(signal: str, stated: str | None, parts: list[Part], air_unit: str | 
         low, high = np.percentile(values, [1, 99])
         raise _unit_question(
             f"In {part.table.name}, “{part.header(signal)}” runs from about {low:,.6g} to {high:,.6g}, "
-            f"which is unlikely for {spoken(signal)} in {unit}.",
+            f"which is unlikely for {spoken(signal)} in {unit}{_grounds(signal, parts)}.",
             signal,
         )
     if unit != stated and (essential or unit != UNIT_CHOICES[signal][0]):
-        reason = "by its values" if stated else "as the file gives no unit"
+        reason = "by its values" if stated or shown else "as the file gives no unit"
         notes.append(
             f"“{part.header(signal)}” was assumed to be in {unit}, {reason}.".replace("in fraction", "a fraction")
         )
     return unit
 
 
-def _usual_unit(signal: str, headers: list[str], air_unit: str | None) -> str:
-    if is_visual_crossing(headers):
+def _grounds(signal: str, parts: list[Part]) -> str:
+    if signal == "wind_speed_ms" and (half := evidence.wind_at_half_power(parts) or 0) > _MOST_WIND_AT_HALF_POWER:
+        return f": power reaches half its peak only at about {half:.0f}"
+    return " in winter" if signal == "air_temp_c" and evidence.is_warm_for_winter(parts) else ""
+
+
+def _usual_unit(signal: str, part: Part) -> str:
+    """Ours, unless the publisher or a signal of the same kind suggests another."""
+    air_unit, power_unit = part.units.get("air_temp_c"), part.units.get("power_kw")
+    if signal == "power_setpoint_kw" and power_unit in ("W", "MW"):
+        return power_unit
+    if signal == "wind_speed_ms" and "wpgt" in part.table.headers:  # Meteostat
+        return "km/h"
+    if is_visual_crossing(part.table.headers):
         if air_unit == "°F" and signal in _US_UNITS:
             return _US_UNITS[signal]
         if signal == "wind_speed_ms" and air_unit != "K":
             return "km/h"
-    if signal == "dew_point_c" and air_unit == "°F":
+    if signal.endswith("_c") and air_unit == "°F":
         return air_unit
     return "mm" if signal == "precipitation_mmh" else UNIT_CHOICES[signal][0]
 
@@ -140,16 +168,18 @@ def convert(parts: list[Part], options: ReadOptions, notes: list[str]) -> None:
     signals = dict.fromkeys(signal for part in parts for signal in part.units if signal in CONVERSIONS)
     zero_filled = [_all_zero(part) for part in parts]
     # Temperature shows whether a file is in US units, and wind whether there should be power.
-    for signal in sorted(signals, key=lambda signal: (signal != "air_temp_c", signal not in _WIND)):
+    for signal in sorted(
+        signals, key=lambda signal: (signal != "air_temp_c", signal not in _WIND, signal != "power_kw")
+    ):
         alike: dict[tuple[str | None, str], list[Part]] = defaultdict(list)
         for part in parts:
             if signal in part.units:
                 alike[part.units[signal], part.group.names.get(part.group.signals[signal], "")].append(part)
         for (stated, _), group in alike.items():
             given = given_unit(group[0].table.name, signal, options)
-            unit = given or _settle(signal, stated, group, group[0].units.get("air_temp_c"), notes)
+            unit = given or _settle(signal, stated, group, notes)
             if given and len(values := _sample(group, signal)) and _is_doubtful(signal, given, True, values, group):
-                notes.append(f"“{group[0].header(signal)}” was read in {given} as told, but its values look too high.")
+                notes.append(f"“{group[0].header(signal)}” was read in {given} as told, but its values look unlikely.")
             conversion = CONVERSIONS[signal][unit]
             if unit != UNIT_CHOICES[signal][0] and signal in SIGNALS and not conversion.per_interval:
                 notes.append(f"{spoken(signal).capitalize()} was converted from {unit} to {SIGNALS[signal].unit}.")
@@ -200,11 +230,5 @@ def _derive(numbers: dict[str, np.ndarray], notes: list[str]) -> None:
             notes.append("Wind speed was worked out from its eastward and northward parts.")
         numbers.setdefault("wind_direction_deg", np.degrees(np.arctan2(-east, -north)) % 360)
     if "humidity_pct" not in numbers and {"air_temp_c", "dew_point_c"} <= numbers.keys():
-        numbers["humidity_pct"] = relative_humidity(numbers["air_temp_c"], numbers["dew_point_c"])
+        numbers["humidity_pct"] = evidence.relative_humidity(numbers["air_temp_c"], numbers["dew_point_c"])
         notes.append("Relative humidity was worked out from temperature and dew point.")
-
-
-def relative_humidity(air_c: np.ndarray, dew_c: np.ndarray) -> np.ndarray:
-    """Per cent over water, by the Magnus formula with the constants 17.625 and 243.04 °C."""
-    air, dew = (np.where(np.abs(values) < 90, values, np.nan) for values in (air_c, dew_c))
-    return np.minimum(100, 100 * np.exp(17.625 * (dew / (243.04 + dew) - air / (243.04 + air))))

@@ -14,13 +14,14 @@ import pyarrow.csv
 from rimecast.errors import AmbiguousInputError, InputError
 from rimecast.readers import limits
 from rimecast.readers.headers import parse, recognised
-from rimecast.readers.layout import Layout, find_layout
+from rimecast.readers.layout import DATE, Layout, find_layout
 from rimecast.readers.options import ReadOptions
 from rimecast.readers.sources import NotDataError, Source
 from rimecast.readers.table import SAMPLE_ROWS, Block, Table, rows_text, text_columns
 
 _HEAD_BYTES = 2 * limits.LINE_CHARACTERS + 2
 _HEAD_LINES = 2 * SAMPLE_ROWS
+_PREAMBLE_LINES = 3000
 _BLOCK_CHARACTERS = 8_000_000
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -108,6 +109,16 @@ def _try_dialect(source: Source, lines: list[str], encoding: str, delimiter: str
     return _Dialect(encoding, delimiter, layout, sample, line_ends[layout.first_data_row])
 
 
+def _first_dated_rows(lines: list[str]) -> int:
+    """Where lines start to open with a date, or 0. A mast logger lists its sensors for hundreds of lines before."""
+    run = 0
+    for number, line in enumerate(lines):
+        run = run + 1 if DATE.match(line.lstrip('"')) else 0
+        if run == 3:
+            return number
+    return 0
+
+
 def open_delimited(source: Source, options: ReadOptions) -> Table:
     with source.open() as (stream, _):
         head = stream.read(_HEAD_BYTES)
@@ -120,10 +131,11 @@ def open_delimited(source: Source, options: ReadOptions) -> Table:
             r"\s*(%PDF|<[!?h]|[{\[]\s*[\"{])", text
         ):
             raise NotDataError(f"{source.name} is not a table.", "Supply a CSV, Excel or Parquet file.")
-        lines = io.StringIO(text, newline=None).read().split("\n", _HEAD_LINES)
-        if len(lines) > _HEAD_LINES or len(head) == _HEAD_BYTES:
+        lines = io.StringIO(text, newline=None).read().split("\n", _PREAMBLE_LINES)
+        if len(lines) > _PREAMBLE_LINES or len(head) == _HEAD_BYTES:
             limits.check(source.name, len(lines[0]), limits.LINE_CHARACTERS, "characters in a line", "Check the file.")
             lines.pop()
+        lines = lines[: _first_dated_rows(lines) + _HEAD_LINES]
         delimiters = [mark for mark in "\t;,|" if any(mark in line for line in lines)]
         dialects += [found for mark in delimiters if (found := _try_dialect(source, lines, encoding, mark))]
         if not dialects and (spaced := _try_dialect(source, lines, encoding, " ")) and spaced.fit[:2] > (1, 1):
@@ -176,8 +188,27 @@ def _blocks(source: Source, dialect: _Dialect, notes: list[str]) -> Iterator[Blo
         columns = _parse_fast(text, dialect.delimiter, max(usual, width))
         if columns is None or any(column.null_count < len(column) for column in columns[width:]):
             columns = text_columns(repairs.parse(text), width)
-        yield columns[:width], share
+        columns = columns[:width]
+        if not text.endswith("\n") and _ends_in_cut_number(text, columns[-1]):
+            notes.append(
+                f"{source.name} seems to end part-way through “{columns[-1][-1]}”, so that cell counts as empty."
+            )
+            columns[-1] = pa.concat_arrays([columns[-1][:-1], pa.nulls(1, pa.string())])
+        yield columns, share
     notes += repairs.notes()
+
+
+def _ends_in_cut_number(text: str, column: pa.Array) -> bool:
+    """Whether the last cell has fewer decimals than all before it, and that is unlikely to be chance."""
+    cells = column[-1000:].to_pylist()
+    if not cells or not cells[-1] or not text.endswith(cells[-1]):
+        return False
+    numbers = [re.fullmatch(r" *-?\d*(?:[.,](\d*))?", cell) for cell in cells if cell]
+    if numbers[-1] is None:
+        return False
+    *before, last = (number[1] or "" for number in numbers if number)
+    padded = any(decimals.endswith("0") for decimals in before)
+    return len(before) >= (3 if padded else 100) and len(last) < min(map(len, before))
 
 
 def _parse_fast(text: str, delimiter: str, width: int) -> list[pa.Array] | None:

@@ -107,6 +107,14 @@ def put_on_grid(rows: pd.DataFrame, own_step: int, step: int, unitless: bool, ta
     return averaged
 
 
+def average_to_step(table: pd.DataFrame, step: pd.Timedelta, unitless: bool = False) -> pd.DataFrame:
+    """A table of `Farm.turbines` on a longer step, as the reader would have averaged it, with the reader's flags."""
+    rows = table[table["flags"] & int(Flag.ZERO_FILLED) == 0]
+    rows = rows.assign(flags=rows["flags"] & int(Flag.CONFLICTING_REPEAT)).set_axis(rows.index.floor(step))
+    averaged = _average(rows, unitless)
+    return averaged if unitless else flag_rows(averaged, Tally())
+
+
 def _average(rows: pd.DataFrame, unitless: bool) -> pd.DataFrame:
     """Means of the plausible values. An interval without any keeps its first value, which is then flagged."""
     result = rows.groupby(level=0).first()

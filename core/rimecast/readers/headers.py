@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from rimecast.readers import vocabulary as words
-from rimecast.readers.units import contradicts, unit_named
+from rimecast.readers.units import contradicts, unit_for, unit_named
 from rimecast.signals import SIGNALS
 
 _QUALIFIERS = words.AVERAGE | words.MEASURED | words.STATISTIC | words.FORECAST | words.MODELLED
@@ -14,9 +14,10 @@ _CHINESE = re.compile("|".join(sorted((word for word in _QUALIFIERS if not word.
 _GLUED = re.compile(r"(avg|mean|min|max|std|pre|pred|forecast|)(.{4,}?)(avg|mean|min|max|std|forecast|)")
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _PERIOD = re.compile(r"(?<![^\W_])\d+[ _-]?(?:min(?:utes?)?|sec|s|分钟|秒)(?![a-z])", re.IGNORECASE)
-_HEIGHT = re.compile(r"(\d+(?:\.\d+)?) ?(?:m|M|米|metres?|meters?)(?![a-z/])(?:[NSEW]{1,2}\b)?")
+_BOOM = r"(?:[ _]?(?:[NSEW]?[NS][EW]|[NSEW])(?![A-Za-z]))?"
+_HEIGHT = re.compile(r"(\d+(?:\.\d+)?) ?(?:m|M|米|metres?|meters?)(?![a-z/])" + _BOOM)
 _ZONE = re.compile(r"(?:UTC|GMT) ?[+-]\d[\d:]*", re.IGNORECASE)
-_IEC_ATTRIBUTE = re.compile(r"\.(?:mag|instMag|stVal)(?:\.[fi])?\b")
+_IEC_ATTRIBUTE = re.compile(r"\.(?:mag|instMag|stVal)(?:\.[fi])?\b|\.Ra\.F32")
 # Letters that label a blade or a sensor, or begin a name, as often as they give a unit.
 _UNITS_ONLY_IN_BRACKETS = {"A", "V", "s", "h", "in", "m"}
 # Reanalyses and airport reports leave units to their documentation.
@@ -123,6 +124,9 @@ def exact_match(header: str, unit: str | None = None) -> Match | None:
         return Match(header.lower(), 0)
     parsed = parse(header)
     unit = parsed.unit or unit
+    for signal in words.NAMED_BY_UNIT.get("".join(parsed.name), ()):
+        if unit_for(signal, unit):
+            return Match(signal, 100)
     match = _look_up(parsed.name, _INDEX)
     if match and len(parsed.name[0]) == 1 == len(parsed.name) and not (parsed.height_m or unit):
         # A lone letter needs support: T1 is a turbine, and V a voltage.

@@ -16,6 +16,7 @@ from rimecast.signals import SIGNALS, label_of
 TEXT_COLUMNS = ("time", "clock", "issued_at", "turbine", "status", "start", "end", "code")
 _HUB_HEIGHT_M = 90
 _CLOCK = re.compile(r"(?:1899-12-3\d |1900-01-0\d )?\d{1,2}[:.h]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?(?:\s?[A-Za-z+-].*)?")
+_SAYS_END = re.compile(r"time ?stamps? (?:indicate|mark|denote|refer to|(?:are|is) at)s? the end", re.IGNORECASE)
 
 
 @dataclass
@@ -65,7 +66,7 @@ def _is_date(cell: str) -> bool:
 
 
 def holds_dates(table: Table, column: int, or_counts: bool = False) -> bool:
-    cells = table.cells(column)[:40]
+    cells = [cell for cell in table.cells(column) if cell.lower() not in words.MISSING][:40]
     counts = sum(bool(re.fullmatch(r"\d{5,}([.,T _:].*|Z)?|\d[.,]\d+[eE]\+?\d+", cell)) for cell in cells)
     return _mostly(cells, sum(map(_is_date, cells)) + or_counts * counts)
 
@@ -92,9 +93,17 @@ def map_columns(table: Table, names: dict[int, str], chosen: dict[str, int | Non
     mapping = Mapping({signal: column for signal, column in chosen.items() if column is not None})
     free = {column: name for column, name in names.items() if column not in mapping.columns.values()}
     candidates: dict[str, dict[int, Match]] = defaultdict(dict)
+    codes = {code: signal for name in names.values() for code, signal in words.LOCAL_CODES.get(fold(name), {}).items()}
     for column, name in free.items():
-        if found := match(name, table.layout.units[column]):
+        if fold(name) in codes:
+            if signal := codes[fold(name)]:
+                candidates[signal][column] = Match(signal, 0)
+        elif found := match(name, table.layout.units[column]):
             candidates[found.signal][column] = found
+    if candidates["humidity_pct"] and not candidates["pressure_hpa"] and not candidates["turbine"]:
+        for column in [column for column in candidates["power_kw"] if _is_barometer(table, column)]:
+            candidates["pressure_hpa"][column] = candidates["power_kw"].pop(column)
+            mapping.notes.append(f"“{names[column]}” was taken as air pressure by its values, and not as power.")
     if timed:
         _map_time(table, names, candidates, chosen, mapping)
     has_forecasts = any(
@@ -116,6 +125,16 @@ def map_columns(table: Table, names: dict[int, str], chosen: dict[str, int | Non
         mapping.columns = {s: c for s, c in mapping.columns.items() if s not in ("wind_u_ms", "wind_v_ms")}
     mapping.questions.sort(key=lambda question: question.option not in ("columns.time", "columns.power_kw"))
     return mapping
+
+
+def _is_barometer(table: Table, column: int) -> bool:
+    """Whether a bare P stays near one air pressure, in hPa or Pa, as it does in a weather station's file."""
+    parsed = parse(table.headers[column])
+    values = [value for cell in table.cells(column) if (value := to_number(cell)) and value > 0]
+    if parsed.name != ("p",) or parsed.unit or table.layout.units[column] or len(values) < 6:
+        return False
+    low, high = min(values), max(values)
+    return high < 1.08 * low and (700 < low < 1100 or 70_000 < low < 110_000)
 
 
 def _fits(table: Table, column: int, signal: str) -> bool:
@@ -148,6 +167,7 @@ def _map_time(
             or calendar[:1]
             or [column for column in names if column not in taken and holds_dates(table, column)]
             or ranked
+            or list(candidates.pop("issued_at", ()))  # MET Norway calls the time of an observation its reference time.
         )
         if not dated:
             cause = f"{table.name} has no column that looks like a date and time."
@@ -163,6 +183,12 @@ def _map_time(
             mapping.columns["clock"] = clock
     stamps = (match(names.get(mapping.columns.get(part, -1), "")) for part in ("time", "clock"))
     mapping.stamps_at_end = any(found is not None and found.signal == "end" for found in stamps)
+    above = " ".join(cell for row in table.layout.preamble for cell in row)
+    mapping.stamps_at_end |= _SAYS_END.search(above) is not None
+    if above.startswith("TOA5"):
+        mapping.notes.append(
+            "Campbell loggers stamp the end of each interval. --stamps-at-end moves times to its start."
+        )
 
 
 def _calendar_columns(names: dict[int, str]) -> list[int]:

@@ -1,5 +1,6 @@
 """Tables that are not series: status logs and icing periods, and tables without any time."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +25,9 @@ from rimecast.readers.table import Table
 from rimecast.readers.times import DAY, HOUR, NO_TIME, parse_times
 from rimecast.readers.zones import EARLIEST, LATEST, stated_zone, to_utc
 
+_NORMAL = re.compile(r"(?<![A-Za-z])[Nn]ormal(?:info)?(?![a-z])|正常")
+_ICED = re.compile(r"(?<![a-z])ic(?:e|ing)|failure|结冰", re.IGNORECASE)
+
 
 def read_table(path: Path, options: ReadOptions = DEFAULTS) -> pd.DataFrame:
     """The numeric columns in file order: signals under our names and in our units, others under their header."""
@@ -44,15 +48,20 @@ def read_table(path: Path, options: ReadOptions = DEFAULTS) -> pd.DataFrame:
     return table
 
 
-def read_periods(path: Path, options: ReadOptions = DEFAULTS) -> pd.DataFrame:
+def read_periods(path: Path, options: ReadOptions = DEFAULTS, iced: bool = False) -> pd.DataFrame:
     """A status log or icing periods, in the shape of `no_periods()` and in file order.
 
     A period without an end lasts until the turbine's next one starts, or the log's last time. An end that is a
-    date alone includes that day.
+    date alone includes that day. If the periods are to count as `iced`, a file named for normal ones is refused.
     """
     periods = []
     sources = find_sources([path])
     for source in sources:
+        if iced and _NORMAL.search(source.stem) and not _ICED.search(source.stem):
+            raise InputError(
+                f"By its name, {source.name} lists periods of normal running, which must not count as iced.",
+                "Supply only the iced periods. If these are iced, rename the file.",
+            )
         tables = open_tables(source, options)
         fitting = [table for table in tables if {"start", "end"} <= _period_columns(table, options).keys()]
         if len({tuple(table.headers) for table in fitting}) > 1:

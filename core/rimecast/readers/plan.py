@@ -11,6 +11,7 @@ from rimecast.readers.numbers import split_number
 from rimecast.readers.options import ReadOptions
 from rimecast.readers.sources import Source
 from rimecast.readers.table import Table
+from rimecast.readers.tags import widened
 from rimecast.readers.units import unit_for
 from rimecast.readers.wide import split_by_turbine
 
@@ -70,6 +71,8 @@ def plan_table(table: Table, options: ReadOptions, timed: bool = True) -> Plan:
     chosen: dict[str, int | None] = {signal: None for signal, header in options.columns.items() if not header}
     chosen |= {signal: column for signal, column in found.items() if column is not None}
     wide = split_by_turbine(table) if timed and chosen.get("turbine") is None else {}
+    if len(wide) == 1 and options.turbine_name:
+        wide = dict(zip([options.turbine_name], wide.values(), strict=True))
     owned = {column: rest for names in wide.values() for column, rest in names.items()}
     shared = {column: header for column, header in enumerate(table.headers) if column not in owned}
     if not wide:
@@ -94,7 +97,7 @@ def unmatched_question(plan: Plan, options: ReadOptions) -> AmbiguousInputError:
 
 def plan_source(source: Source, options: ReadOptions, timed: bool = True) -> list[Plan]:
     """A plan for the file, or for each sheet that is worth reading: those with power, else those with signals."""
-    plans = [plan_table(table, options, timed) for table in open_tables(source, options)]
+    plans = [plan_table(widened(table) if timed else table, options, timed) for table in open_tables(source, options)]
 
     def worth(plan: Plan) -> tuple[bool, ...]:
         return not plan.unmatched, plan.is_series == timed, bool(plan.groups[0].signals), "power_kw" in plan.columns

@@ -27,6 +27,7 @@ class Table:
     sheet: str | None = None
     sheets: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    from_tags: bool = False
 
     @property
     def name(self) -> str:

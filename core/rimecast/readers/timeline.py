@@ -1,5 +1,6 @@
 """Gives every row its time in UTC, and leaves out, with a note, the rows that have no believable one."""
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -16,6 +17,7 @@ from rimecast.readers.zones import EARLIEST, LATEST, shows_clock_change, stated_
 _YEAR = 366 * DAY
 _STRAY_SHARE = 0.01
 ASSUMED_UTC = "The times name no zone and were read as UTC. If they are local, give the time zone."
+_LOCAL_AS_UTC = "The header says the times are local, but not where, so they were read as UTC. Give the time zone."
 
 
 def time_text(milliseconds: int) -> str:
@@ -69,7 +71,9 @@ def _in_utc(
     local = ~absolute & (values != NO_TIME)
     if not local.any():
         return values
-    headers = " ".join(part.header(column) for column in (name, "clock") if column in part.group.mapping.columns)
+    mapping = part.group.mapping
+    columns = [mapping.columns[column] for column in (name, "clock") if column in mapping.columns] + mapping.calendar
+    headers = " ".join(part.table.headers[column] for column in columns)
     stated = stated_zone(part.table, headers)
     zone = options.timezone or stated
     turbines = part.texts["turbine"].codes[local] if "turbine" in part.texts else None
@@ -79,7 +83,8 @@ def _in_utc(
                 f"In {part.table.name}, some times have an offset from UTC and others have none.",
                 "Give the zone of those without one with --timezone.",
             )
-        notes.append(ASSUMED_UTC)
+        says_local = re.search(r"local|lokal|ortszeit|\bLST\b", headers, re.IGNORECASE)
+        notes.append(_LOCAL_AS_UTC if says_local else ASSUMED_UTC)
         one_turbine = values[local] if turbines is None else values[local][turbines == turbines[0]]
         if name == "time" and "issued_at" not in part.group.mapping.columns and shows_clock_change(one_turbine):
             notes.append("An hour repeats on an autumn Sunday, so the times look local. Give the time zone.")

@@ -10,7 +10,8 @@ _NAMES = {
         zeitstempel, zeitpunkt, mess datum, datum, zeit, uhrzeit, horodatage, horodate, date heure, heure, tidpunkt,
         tidsstampel, datum tid, tid, dato, aikaleima, paivamaara, pvm, aika, kellonaika, klo, fecha hora, fecha,
         hora, marca tiempo, 时间, 时间戳, 日期时间, 数据时间, 统计时间, 采集时间, 记录时间, 日期, 时刻, tmstamp, ts,
-        epoch, unix time, dt, yyyymmdd, hour, hh, hr, hhmm, tidspunkt, aika paikallinen aika""",
+        epoch, unix time, dt, yyyymmdd, hour, hh, hr, hhmm, tidspunkt, aika paikallinen aika,
+        tid norsk normaltid, aaaammjjhh, aaaammjjhhmn, aaaammjj, reference timestamp, ttimestamp""",
     "issued_at": """issued at, issue time, issued, init time, initial time, run time, model run, reference time,
         forecast reference time, analysis time, 起报时间, 发布时间""",
     "turbine": """turbine, turbine id, turbine name, wind turbine, wind turbine name, wind turbine id, turbine number,
@@ -23,13 +24,14 @@ _NAMES = {
         operation mode, operating mode, turbine state, state, state code, tur st, system state, status type id,
         betriebsstatus, betriebszustand, anlagenstatus, zustand, statut, etat, code etat, driftstatus, driftlage,
         statuskod, tila, tilakoodi, estado, codigo estado, 状态, 运行状态, 风机状态, 机组状态, 状态码, op state,
-        op mode, wtg status, wtg state""",
+        op mode, wtg status, wtg state, system states turbine state""",
     "power_kw": """active power, power, power output, real power, act power, act pwr, active pwr, pwr, p, w, tot w,
         patv, grd prod pwr, grid production power, p act, p active, potenza attiva, vermogen, grid power,
         grid active power, lv active power, electrical power, generated power, total active power, total power,
         net power, turbine power, wind power, farm power, generator power, power production, power generation,
         wirkleistung, leistung, puissance active, puissance, aktiv effekt, effekt, patoteho, teho, potencia activa,
-        potencia, 有功功率, 功率, 发电功率, 有功, 输出功率, 发电机有功功率, 电网有功功率, 网侧有功功率, output,
+        potencia, 有功功率, 功率, 发电功率, 有功, 输出功率, 发电机有功功率, 电网有功功率, 网侧有功功率,
+        变流器有功功率, pwr at, wgen w, output,
         production, generation, energy, energy production, energy export, active energy, energie, ertrag,
         produktion, energi, tuotanto, energia, produccion, 发电量""",
     "wind_speed_ms": """wind speed, ws, wspd, wind spd, wnd spd, wd spd, hor wd spd, amb wind speed, ac wind sp,
@@ -37,20 +39,22 @@ _NAMES = {
         wind velocity, v wind speed, windgeschwindigkeit, windgeschw, vitesse vent, vindhastighet, vindstyrka,
         tuulen nopeus, keskituulen nopeus, velocidad viento, vel viento, 风速, 机舱风速, 轮毂高度风速, anemometer,
         wind, vent, vind, tuuli, viento, ff, spd, sknt, vindstyrke, vindhastighed, windsnelheid, velocita vento,
-        velocidade vento""",
+        velocidade vento, middelvind, ch anem, anem, wspeed""",
     "wind_direction_deg": """wind direction, wind dir, wa, wd, wdir, wd dir, hor wd dir, nacelle wd dir,
         amb wind dir abs, absolute wind direction, wind from direction, windrichtung, direction vent, vindriktning,
         vindretning, tuulen suunta, direccion viento, 风向, 绝对风向, 风向角, direction, dir, dd, drct,
-        nacelle wind direction, ambient wind dir absolute, tuulen suunnan""",
+        nacelle wind direction, ambient wind dir absolute, tuulen suunnan, ch vane, wind dir wvt""",
     "air_temp_c": """air temp, ambient temp, amb temp, outdoor temp, outside temp, external temp, ext temp,
         exterior temp, environment temp, env temp, ex temp, nacelle ambient temp, nacelle ex temp,
         nacelle outside temp, nacelle external temp, ambient air temp, outside air temp, outdoor air temp,
+        nacelle outdoor temp, nacelle ext temp, ambient temperatue,
         ambie temp, ot, etmp, t amb, t air, t out, t outside, t outdoor, t ambient, t ext, ta, aussentemperatur,
         aussen temp, aussen, umgebungstemperatur, lufttemperatur, temp exterieure, temp ambiante, utomhustemperatur,
         utetemperatur, omgivningstemperatur, ulkolampotila, ulkoilman lampotila, ilman lampotila,
         ympariston lampotila, lampotila, temp ambiente, temp aire, 环境温度, 室外温度, 舱外温度, 机舱外温度, 气温,
         温度, dry bulb temp, air tc, temp, tt tu, tt, t, tmpf, tmpc, lampotilan, buitentemperatuur""",
-    "humidity_pct": """relative humidity, humidity, rel humidity, rel hum, rh, relh, hum, env hum, ambient humidity,
+    "humidity_pct": """relative humidity, humidity, rel humidity, rel hum, rh, relh, rhum, hum,
+        env hum, ambient humidity,
         air humidity, outdoor humidity, relative luftfeuchtigkeit, relative luftfeuchte, relative feuchte,
         rel feuchte, rel luftfeuchte, rel luftfeuchtigkeit, luftfeuchtigkeit, luftfeuchte, feuchte, rf tu, rf,
         humidite relative, humidite, relativ luftfuktighet, luftfuktighet, relativ fuktighet, suhteellinen kosteus,
@@ -58,14 +62,16 @@ _NAMES = {
     "pressure_hpa": """surface pressure, air pressure, station pressure, pressure, barometric pressure, surf pres,
         atmospheric pressure, ambient pressure, env pres, pres, press, baro, bp, sp, ps, pp, luftdruck, pression,
         pression atmospherique, lufttryck, ilmanpaine, presion, presion atmosferica, 气压, 大气压力, 大气压,
-        stn press, ilmanpaineen""",
+        stn press, ilmanpaineen, lufttrykk pa stasjonen, nacelle ext pres""",
     "pitch_deg": """pitch, pitch angle, blade pitch, blade pitch angle, blade angle, pitch position, ba, pab,
         blade angle pitch position, blds pitch angle, bl pth ang, pt ang val bl, pitc pos, pitchwinkel, blattwinkel,
         angle pale, angle calage, calage, bladvinkel, pitchvinkel, lapakulma, angulo pala, angulo paso,
-        angulo pitch, 桨距角, 桨叶角度, 叶片角度, 变桨角度, blades pitch angle""",
-    "rotor_rpm": """rotor speed, rotor, rtr, rot spd, rs, main s, rotational speed, rotordrehzahl, drehzahl rotor,
+        angulo pitch, 桨距角, 桨叶角度, 叶片角度, 变桨角度, blades pitch angle,
+        rotor pitch angle""",
+    "rotor_rpm": """rotor speed, rotor, rtr, rot spd, rs, main s, main srpm, rotational speed, rotordrehzahl,
+        drehzahl rotor,
         drehzahl, vitesse rotor, rotorvarvtal, roottorin nopeus, roottorin pyorimisnopeus, roottorin kierrosnopeus,
-        velocidad rotor, 叶轮转速, 风轮转速, 转子转速, rotation, rpm""",
+        velocidad rotor, 叶轮转速, 风轮转速, 转子转速, rotation, rpm, rotor rotor speed""",
     "generator_rpm": """generator speed, gen speed, gen spd, wgen spd, wgen rot spd, generator, gen, ds,
         generatordrehzahl, vitesse generatrice, vitesse generateur, generatorvarvtal, generaattorin nopeus,
         generaattorin pyorimisnopeus, velocidad generador, 发电机转速""",
@@ -82,7 +88,8 @@ _NAMES = {
     "gear_temp_c": """gear bearing temp, gearbox bearing temp, gear bear temp, gearbox temp, gear temp, getr t,
         getriebetemperatur, getriebelagertemperatur, 齿轮箱轴承温度""",
     "power_setpoint_kw": """power setpoint, active power setpoint, turbine power setpoint, power limit,
-        active power limit, power reference, power ref, dmd w, setpoint, leistungssollwert, sollleistung,
+        active power limit, power reference, power ref, power ref endvalue, dmd w, setpoint,
+        leistungssollwert, sollleistung,
         leistungsbegrenzung, consigne puissance, effektborvarde, tehoraja, consigna potencia, 功率设定, 限功率""",
     "ice_detected": """ice detected, ice detection, ice sensor, ice detector, ice alarm, ice flag, ice, icing, iced,
         eiserkennung, eisansatz, vereisung, givre, isdetektering, jaatyminen, hielo, 结冰, 覆冰""",
@@ -90,11 +97,13 @@ _NAMES = {
         bladvarme, lapalammitys, 叶片加热""",
     "heating_kw": "heating power, blade heating power, ips power, heizleistung, 加热功率",
     "dew_point_c": """dew point, dew point temp, dew, td, tdew, d, taupunkt, taupunkttemperatur, point rosee,
-        daggpunkt, daggpunktstemperatur, kastepiste, kastepistelampotila, punto rocio, 露点, 露点温度, dwpf, dwpc""",
+        daggpunkt, daggpunktstemperatur, kastepiste, kastepistelampotila, punto rocio, 露点, 露点温度, dwpf, dwpc,
+        dwpt""",
     "precipitation_mmh": """precipitation, precip, total precipitation, precipitation amount, precipitation rate, tp,
         prcp, prectotcorr, rain, rainfall, niederschlag, niederschlagshohe, precipitations, nederbord, nederbordsmangd,
         sademaara, sateen intensiteetti, precipitacion, 降水量, 降水""",
-    "cloud_cover_pct": """cloud cover, total cloud cover, cloud area fraction, tcc, cldtot, bewolkung, nebulosite,
+    "cloud_cover_pct": """cloud cover, total cloud cover, cloud area fraction, cloud amount, tcc, cldtot,
+        bewolkung, nebulosite,
         molnighet, nubosidad, 云量""",
     "cloud_base_m": "cloud base, cloud base height, cbh, ceiling, wolkenuntergrenze, molnbas, 云底高度",
     "visibility_km": "visibility, vis, sichtweite, visibilite, sikt, nakyvyys, visibilidad, 能见度",
@@ -120,6 +129,22 @@ _PERIOD_NAMES = {
         message, event, alarm, description, category, type, reason, meldung, beschreibung, 描述""",
 }
 
+# Names that only say which signal they are together with their unit.
+NAMED_BY_UNIT = {"chanalog": ("air_temp_c", "pressure_hpa", "humidity_pct"), "speed": ("wind_speed_ms",)}
+
+# Codes that mean something else elsewhere, under a header that only their publisher uses. "" is no signal of ours.
+_METEO_FRANCE = {"u": "humidity_pct", "pstat": "pressure_hpa", "rr1": "precipitation_mmh", "vv": "visibility_km"}
+_DWD = {"f": "wind_speed_ms", "d": "wind_direction_deg", "p": "", "p0": "pressure_hpa", "r1": "precipitation_mmh"}
+_DWD |= {"tt_std": "air_temp_c", "rf_std": "humidity_pct", "td_std": "dew_point_c", "p_std": "pressure_hpa"}
+LOCAL_CODES = {
+    "mess_datum": _DWD,
+    "wpgt": {"pres": ""},  # Meteostat reduces it to sea level.
+    "num_poste": _METEO_FRANCE,
+    "numer_sta": _METEO_FRANCE,
+    "patv": {"wdir": "yaw_error_deg", "wdir_w": "wind_direction_deg"},  # SDWPF measures Wdir from the nacelle.
+}
+ZONE_PHRASES = {"norsk normaltid": "+01:00", "paikallinen aika": "Europe/Helsinki"}
+
 
 def _lists(table: dict[str, str]) -> dict[str, list[str]]:
     return {signal: [" ".join(name.split()) for name in names.split(",")] for signal, names in table.items()}
@@ -141,6 +166,16 @@ CALENDAR = (
     _words("minute min mi mn minut minuutti minuto 分"),
 )
 
+# The headers of a historian's table, with a row for each time and signal.
+TAG = _words(
+    """tag tagname tagid signal signalname signalid variable variablename parameter parametername point pointname
+    datapoint channel metric measurement attribute item name sensor field messgrosse datenpunkt kanal signaali muuttuja
+    senal element elementid 测点 测点名称 点名 变量"""
+)
+VALUE = _words("value values val reading avg average mean wert messwert valeur varde arvo valor 值 数值 测点值")
+UNIT = _words("unit units uom engunits einheit unite enhet yksikko unidad 单位")
+QUALITY = _words("quality status qualitat qualite kvalitet laatu calidad 质量")
+
 SAME_WORD = dict.fromkeys(("temperature", "temperatur", "temperatura", "tmp"), "temp") | {"wnac": "nacelle"}
 AVERAGE = _words(
     """avg average averaged mean ave ava av ø mittel mittelwert mittlere moy moyen moyenne medel medelvarde keskiarvo
@@ -156,7 +191,7 @@ FORECAST = _words(
     ennuste prevista pronostico 预测 预报"""
 )
 MODELLED = _words(
-    """theoretical theoretic theor expected possible potential available estimated est rated nominal curve
+    """theoretical theoretic theor expected possible potential available estimated est rated nominal curve theory
     theoretische theorique teoretisk teoreettinen teorica 理论 额定 可用"""
 )
 FILLER = _words(

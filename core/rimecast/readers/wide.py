@@ -9,6 +9,7 @@ from rimecast.readers.table import Table
 
 _GAP = re.compile(r"[\s_.:/|\\,;-]+")
 _TURBINE_WORD = re.compile(r"(?:wtg|wt|wea|wec|t|turbine?)[\s_-]?\d+", re.IGNORECASE)
+_ENDS_IN_TURBINE = re.compile(rf"(?<![a-z]){_TURBINE_WORD.pattern}$", re.IGNORECASE)
 
 
 def _splits(header: str) -> list[tuple[str, str]]:
@@ -61,7 +62,7 @@ def split_by_turbine(table: Table) -> dict[str, dict[int, str]]:
     for name in sorted(named, key=lambda name: (len(signals[name]), bool(re.search(r"\d", name)), len(name))):
         owners |= dict.fromkeys(signals[name].get("power_kw") or signals[name]["wind_speed_ms"], name)
     turbines = list(dict.fromkeys(owners[column] for column in sorted(owners)))
-    if len(turbines) < 2:
+    if len(turbines) < 2 and not any(_ENDS_IN_TURBINE.search(name) and len(signals[name]) > 1 for name in turbines):
         return {}
     groups: dict[str, dict[int, str]] = {turbine: {} for turbine in turbines}
     for column, options in enumerate(splits):

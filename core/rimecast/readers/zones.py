@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
+from rimecast.readers import vocabulary as words
 from rimecast.readers.layout import stated
 from rimecast.readers.options import offset_of
 from rimecast.readers.table import Table
@@ -26,6 +27,9 @@ def stated_zone(table: Table, header: str) -> str | None:
 
 
 def _zone_in(text: str) -> str | None:
+    for phrase, zone in words.ZONE_PHRASES.items():
+        if phrase in text.lower():
+            return zone
     for name in re.findall(r"[A-Z][a-z]+/[A-Za-z_/]+", text):
         try:
             return ZoneInfo(name).key

@@ -57,7 +57,8 @@ def read_source(workspace: Workspace, source: Source, site: SiteInfo | None, pro
 def _read_as(source: Source, layout: str, site: SiteInfo | None, notes: list[str], progress: Progress) -> ReadSource:
     paths, options, kind = source.paths, source.options, source.kind
     if kind == "status-log" or kind == "iced-periods":
-        periods = pd.concat([read_periods(path, options) for path in files_in(paths)], ignore_index=True)
+        iced = kind == "iced-periods"
+        periods = pd.concat([read_periods(path, options, iced) for path in files_in(paths)], ignore_index=True)
         turbines = sorted(set(periods["turbine"]) - {""})
         summary = FileSummary(
             len(periods), periods["start"].min(), periods["end"].max(), None, turbines, options.columns, {}, {}, notes
