@@ -3,26 +3,17 @@
 Streamlit leaves arguments that start with an underscore out of the key.
 """
 
-from dataclasses import dataclass
-
 import streamlit as st
 
 from rimecast.farm import CleanFarm
 from rimecast.labels import LabelRecipe, RuleSettings, WindowSearch, search_window
-from rimecast.labels.contract import Labels
 from rimecast.power_curve import CurveSettings, PowerCurve, fit_curves
 from rimecast.workflows import analysis
-from rimecast.workflows import labelling as labelling_workflows
+from rimecast.workflows.labelling import Labelling, apply_recipe
 from rimecast.workflows.workspace import Workspace
 
 SiteKey = tuple[str, int, int]
 """The home folder, and the site's id and revision."""
-
-
-@dataclass(frozen=True)
-class Labelling:
-    labels: Labels
-    notes: list[str]
 
 
 @st.cache_resource(max_entries=2, show_spinner=False)
@@ -38,7 +29,7 @@ def clean_farm(key: SiteKey, _workspace: Workspace, _name: str) -> CleanFarm:
 
 @st.cache_resource(max_entries=6, show_spinner="Labelling…")
 def labelling(key: SiteKey, recipe_json: str, _farm: CleanFarm, _recipe: LabelRecipe) -> Labelling:
-    return Labelling(*labelling_workflows.apply_recipe(_farm, _recipe))
+    return apply_recipe(_farm, _recipe)
 
 
 @st.cache_resource(max_entries=12, show_spinner="Fitting power curves…")

@@ -9,7 +9,7 @@ from rimecast.farm import CleanFarm
 from rimecast.labels import LabelRecipe
 from rimecast.labels.contract import Labels
 from rimecast.store.records import SiteInfo
-from rimecast.workflows.labelling import get_recipe
+from rimecast.workflows.labelling import Labelling, get_recipe
 from rimecast.workflows.workspace import Workspace
 from rimecast_dashboard import cache
 from rimecast_dashboard.periods import Period, named_periods
@@ -37,7 +37,7 @@ class Context:
 
     @property
     def key(self) -> cache.SiteKey:
-        """Changes whenever the site's data or settings do. Key caches on it, never on a table."""
+        """Changes whenever the site's data, settings or corrections do. Key caches on it, never on a table."""
         return str(self.workspace.home), self.site.id, self.site.revision
 
     def farm(self) -> CleanFarm:
@@ -50,7 +50,7 @@ class Context:
         """By the site's saved recipe, unless another is given."""
         return self.labelling(recipe).labels
 
-    def labelling(self, recipe: LabelRecipe | None = None) -> cache.Labelling:
+    def labelling(self, recipe: LabelRecipe | None = None) -> Labelling:
         recipe = recipe or self.recipe()
         return cache.labelling(self.key, recipe.model_dump_json(), self.farm(), recipe)
 

@@ -13,6 +13,7 @@ from rimecast.power_curve.curve import RATED_SHARE, Basis, PowerCurve, manufactu
 from rimecast.power_curve.density import corrected_wind
 from rimecast.quality import normal_operation
 from rimecast.quality.series import steps_in
+from rimecast.quality.verdicts import Verdict, verdicts_of
 from rimecast.settings import Settings, setting
 
 DRY_PCT = 75
@@ -52,6 +53,7 @@ def fit_curves(clean: CleanFarm, settings: CurveSettings = DEFAULTS) -> dict[str
 
     A turbine with too little warm data borrows the whole farm's, scaled by rated power. Failing that, rows above
     freezing or in dry air are added. Each curve's `note` says when either happened.
+    Rows that an analyst marked iced or excluded are left out.
     """
     site = clean.site
     if site.manufacturer_curve:
@@ -75,6 +77,7 @@ def _measure(clean: CleanFarm, turbines: Sequence[str], settings: CurveSettings,
         table = clean.turbines[name]
         wind = corrected_wind(table, clean.site)
         rows = reference_rows(table, settings, mild=mild) & (wind <= clean.site.cut_out_ms)
+        rows &= ~np.isin(verdicts_of(clean, name), (Verdict.ICED, Verdict.EXCLUDED))
         if rows.any():
             winds.append(wind[rows])
             loads.append(table["power_kw"].to_numpy()[rows] / clean.rated_kw[name])

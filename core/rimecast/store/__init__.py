@@ -5,6 +5,7 @@ A file is never changed. It is written in full under a new name, and then a tran
 
 from pathlib import Path
 
+from rimecast.store.corrections import Corrections
 from rimecast.store.database import Database
 from rimecast.store.disk import storing
 from rimecast.store.documents import Documents, Shelf
@@ -22,6 +23,7 @@ class Store:
             home.mkdir(parents=True, exist_ok=True)
         self.database = Database(home)
         self.sites = Sites(self.database, home)
+        self.corrections = Corrections(self.database)
         self.runs = Runs(self.database, home / "runs")
         self.jobs = Jobs(self.database)
         self.documents = Documents(self.database)

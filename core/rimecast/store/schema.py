@@ -71,6 +71,21 @@ imports = sa.Table(
     sqlite_autoincrement=True,
 )
 
+corrections = sa.Table(
+    "corrections",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("site_id", sa.Integer, _owner("sites.id"), nullable=False),
+    sa.Column("verdict", sa.Text, nullable=False),
+    sa.Column("periods", sa.JSON, nullable=False),
+    sa.Column("note", sa.Text, nullable=False),
+    sa.Column("author", sa.Text, nullable=False),
+    sa.Column("created_at", Utc, nullable=False),
+    sa.Column("undone_by", sa.Text),
+    sa.Column("undone_at", Utc),
+    sqlite_autoincrement=True,
+)
+
 documents = sa.Table(
     "documents",
     metadata,

@@ -11,10 +11,11 @@ import pandas as pd
 import sqlalchemy as sa
 
 from rimecast.farm import SiteSettings
+from rimecast.store.corrections import correction_row
 from rimecast.store.database import put_row
 from rimecast.store.disk import new_file
 from rimecast.store.records import SeriesKey, SeriesKind, SiteInfo
-from rimecast.store.schema import imports, now, series, sites
+from rimecast.store.schema import corrections, imports, now, series, sites
 
 
 class SiteEdit:
@@ -32,6 +33,7 @@ class SiteEdit:
         self._files = dict(files)
         self._written: dict[SeriesKey, dict[str, Any]] = {}
         self._imports: list[dict[str, Any]] = []
+        self._corrections: list[dict[str, Any]] = []
 
     @property
     def turbines(self) -> list[str]:
@@ -56,12 +58,19 @@ class SiteEdit:
         files = [self._keep(path) for path in paths]
         self._imports.append({"kind": kind, "files": files, "report": report, "author": author, "created_at": now()})
 
+    def add_corrections(self, periods: pd.DataFrame, author: str) -> None:
+        """From a table like `Farm.corrections`. Neighbouring rows with one verdict become one correction."""
+        for _, run in periods.groupby((periods["code"] != periods["code"].shift()).cumsum()):
+            self._corrections.append(correction_row(run["code"].iloc[0], run, "", author))
+
     def commit(self, connection: sa.Connection) -> None:
         site_id = self._commit_site(connection)
         for (kind, name), values in self._written.items():
             put_row(connection, series, {"site_id": site_id, "kind": kind, "name": name}, **values)
         for values in self._imports:
             connection.execute(imports.insert().values(site_id=site_id, **values))
+        for values in self._corrections:
+            connection.execute(corrections.insert().values(site_id=site_id, **values))
 
     def _commit_site(self, connection: sa.Connection) -> int:
         # Settings are read afresh, because they may be edited while a long import holds the data lock.
@@ -77,7 +86,7 @@ class SiteEdit:
         if row is None:
             insert = sites.insert().values(name=self._name, revision=1, **values)
             return connection.execute(insert.returning(sites.c.id)).scalar_one()
-        if self._written or any(getattr(row, key) != value for key, value in values.items()):
+        if self._written or self._corrections or any(getattr(row, key) != value for key, value in values.items()):
             connection.execute(sites.update().filter_by(id=row.id).values(revision=row.revision + 1, **values))
         return row.id
 

@@ -13,7 +13,7 @@ from rimecast.errors import InputError, RimecastError
 from rimecast.farm import SiteSettings, WeatherKind
 from rimecast.store.database import Database, site_is_gone
 from rimecast.store.disk import storing, sweep
-from rimecast.store.records import ImportRecord, KeptFile, SeriesKey, SiteInfo, natural_order
+from rimecast.store.records import ImportRecord, KeptFile, SeriesKey, SeriesKind, SiteInfo, natural_order
 from rimecast.store.schema import imports, jobs, series, sites
 from rimecast.store.site_edit import SiteEdit
 
@@ -36,15 +36,16 @@ class Sites:
         return self._snapshot(name)[0]
 
     def load(
-        self, name: str, turbines: Collection[str] | None = None
+        self, name: str, turbines: Collection[str] | None = None, kinds: Collection[SeriesKind] | None = None
     ) -> tuple[SiteInfo, dict[SeriesKey, pd.DataFrame]]:
-        """The site and its tables, all of one revision."""
+        """The site and its tables, all of one revision; if given, only those of some `turbines` or `kinds`."""
         tried = None
         while True:
             site, files = self._snapshot(name)
             if site is None:
                 raise site_is_gone()
             wanted = [key for key in files if key[0] != "scada" or turbines is None or key[1] in turbines]
+            wanted = [key for key in wanted if kinds is None or key[0] in kinds]
             try:
                 return site, {key: pd.read_parquet(self._home / "series" / files[key]) for key in wanted}
             except (OSError, ValueError) as error:

@@ -1,14 +1,28 @@
 """A site's choice of labelling method, and the labels it gives."""
 
+from dataclasses import dataclass
+
 import pandas as pd
 
 from rimecast.farm import CleanFarm
-from rimecast.labels import LabelRecipe, Labels, fit_labeller, label_farm, periods_of
+from rimecast.labels import Labeller, LabelRecipe, Labels, fit_labeller, label_farm, periods_of
 from rimecast.workflows.sites import get_site
 from rimecast.workflows.workspace import Workspace
 
 RECIPE_KEY = "label-recipe"
 LONGEST_LULL = pd.Timedelta(hours=6)
+
+
+@dataclass(frozen=True)
+class Labelling:
+    """A fitted method, and its labels with the site's corrections laid over them."""
+
+    labeller: Labeller
+    labels: Labels
+
+    @property
+    def notes(self) -> list[str]:
+        return self.labeller.notes
 
 
 def get_recipe(workspace: Workspace, site: str) -> LabelRecipe:
@@ -29,10 +43,10 @@ def save_recipe(workspace: Workspace, site: str, recipe: LabelRecipe) -> None:
     workspace.store.documents.put(get_site(workspace, site).id, RECIPE_KEY, recipe.model_dump(mode="json"))
 
 
-def apply_recipe(farm: CleanFarm, recipe: LabelRecipe) -> tuple[Labels, list[str]]:
-    """Labels fitted on the whole history, for looking back, with the method's notes. Training fits its own."""
+def apply_recipe(farm: CleanFarm, recipe: LabelRecipe) -> Labelling:
+    """Labels fitted on the whole history, for looking back. Training fits its own."""
     labeller = fit_labeller(farm, recipe)
-    return label_farm(labeller, farm), labeller.notes
+    return Labelling(labeller, label_farm(labeller, farm))
 
 
 def label_hours(labels: Labels, step: pd.Timedelta) -> pd.DataFrame:

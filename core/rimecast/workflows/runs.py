@@ -1,6 +1,6 @@
 """Stored training runs: list them, open their results, and choose the one in service."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Self
@@ -41,6 +41,7 @@ class ModelRun:
     curve: list[dict[str, float]]
     seconds: float
     in_service_ready: bool
+    label_fingerprint: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, run: Run) -> Self:

@@ -41,7 +41,7 @@ def load_farm(workspace: Workspace, name: str, turbines: Sequence[str] | None = 
         weather=Weather(observed=tables.get(("observed", "")), forecast=tables.get(("forecast", ""))),
         status_log=tables.get(("status-log", ""), no_periods()),
         iced_periods=tables.get(("iced-periods", "")),
-        corrections=tables.get(("corrections", ""), no_periods()),
+        corrections=workspace.store.corrections.in_force(site.id),
         unitless=site.unitless,
         simulated=site.simulated,
     )
@@ -75,7 +75,7 @@ def rename_site(workspace: Workspace, name: str, new_name: str) -> SiteInfo:
 
 
 def delete_site(workspace: Workspace, name: str) -> None:
-    """Remove the site with its data, uploads, runs and jobs."""
+    """Remove the site with its data, uploads, corrections, runs and jobs."""
     workspace.require_analyst()
     site = get_site(workspace, name)
     runs = workspace.store.runs.list(site.id)

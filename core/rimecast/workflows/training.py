@@ -22,6 +22,7 @@ from rimecast.workflows.labelling import get_recipe
 from rimecast.workflows.result_files import write_result
 from rimecast.workflows.runs import MODEL_FILE, MODEL_RUN
 from rimecast.workflows.sites import get_site, load_farm
+from rimecast.workflows.staleness import label_fingerprint
 from rimecast.workflows.workspace import Workspace
 
 
@@ -33,7 +34,8 @@ def train(
     `choices` are further fields of `Experiment`; the labels and signals default to those saved for the site.
     """
     workspace.require_analyst()
-    saved = {"labels": get_recipe(workspace, site), "signals": get_signals(workspace, site)}
+    recipe = get_recipe(workspace, site)
+    saved = {"labels": recipe, "signals": get_signals(workspace, site)}
     experiment = Experiment.parse({**saved, "model": model, **choices})
     farm, site_id = load_farm(workspace, site), get_site(workspace, site).id
     curve: list[dict[str, float]] = []
@@ -75,6 +77,7 @@ def train(
             "curve": curve,
             "seconds": seconds,
             "in_service_ready": latest is not None,
+            "label_fingerprint": label_fingerprint(recipe, farm.site, farm.corrections, farm.iced_periods),
         }
     if latest is not None:
         keep_outlooks(workspace, site, draft.id, latest)

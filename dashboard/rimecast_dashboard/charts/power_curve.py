@@ -15,12 +15,13 @@ _CLASSES = (("Clear", style.CLEAR, 0.45), ("Unknown", style.UNKNOWN, 0.55), ("Ic
 def curve_chart(
     points: pd.DataFrame, curve: PowerCurve | None, zone: str, *, by_label: bool, height: int = 520
 ) -> go.Figure:
-    """`points` has a time index, `wind_ms`, `power_kw`, `air_temp_c` and, if `by_label`, `iced`.
+    """`points` has a time index, `wind_ms`, `power_kw`, `air_temp_c`, `corrected` and, if `by_label`, `iced`.
 
     Of many rows, every n-th is drawn. Each label is sampled apart, so that rare ice is not sampled away.
     """
     points = points.dropna(subset=["wind_ms", "power_kw"])
     figure = style.new_figure()
+    corrected = _sample(points[points["corrected"]], MOST_POINTS // 8)
     if by_label:
         masks = (points["iced"] == 0, points["iced"].isna(), points["iced"] == 1)
         for (name, colour, opacity), mask in zip(_CLASSES, masks, strict=True):
@@ -34,6 +35,8 @@ def curve_chart(
             points, zone, "Measured", color=points["air_temp_c"].to_numpy("float32"), opacity=0.6, colorbar=bar, **scale
         )
         figure.add_trace(dots.update(showlegend=False))
+    if len(corrected):
+        figure.add_trace(_dots(corrected, zone, "Corrected", color=style.PURPLE, symbol="circle-open", size=8))
     widest = float(np.ceil(max(points["wind_ms"].max() if len(points) else 0, curve.rated_ms + 4 if curve else 5)))
     if curve:
         widest = min(widest, max(curve.cut_out_ms, curve.rated_ms) + 2)

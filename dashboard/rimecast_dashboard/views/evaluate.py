@@ -18,6 +18,7 @@ from rimecast_dashboard.widgets.runs import (
     METRIC_TITLES,
     METRICS,
     run_title,
+    show_out_of_date,
     show_runs,
 )
 
@@ -65,7 +66,7 @@ def render(page: Context) -> None:
         _show_skill(tallies, threshold)
     _show_scores(tallies, scores, threshold)
     _show_timeline(page, run, lead, threshold)
-    show_runs(list(runs.values()), serving.id if serving else None, page.zone)
+    show_runs(page, list(runs.values()), serving.id if serving else None)
     _run_actions(page, run, bool(serving) and serving == run)
 
 
@@ -99,6 +100,7 @@ def _show_answer(page: Context, run: ModelRun, scores: dict[str, dict[str, float
         f"{text.date(split.test_from, page.zone)} to {text.date(split.test_until, page.zone)}, "
         f"with {text.count(run.episodes, 'icing episode')}. Labels are {source}."
     )
+    show_out_of_date(page, run)
     for warning in run.warnings:
         st.warning(text.plain(warning), icon=":material/warning:")
     show_headlines(

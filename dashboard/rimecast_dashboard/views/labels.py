@@ -7,7 +7,8 @@ import pandas as pd
 import streamlit as st
 
 from rimecast.errors import NotEnoughDataError
-from rimecast.labels import LabelRecipe, Labels, RuleSettings
+from rimecast.labels import Labeller, LabelRecipe, Labels, RuleSettings
+from rimecast.labels.adaptive import AdaptiveLabeller
 from rimecast.power_curve import PowerCurve, Region
 from rimecast.workflows.analysis import signal_columns
 from rimecast.workflows.labelling import LONGEST_LULL, icing_episodes, label_hours
@@ -18,8 +19,11 @@ from rimecast_dashboard.charts.power_curve import add_limit, curve_chart
 from rimecast_dashboard.context import Context
 from rimecast_dashboard.periods import Period
 from rimecast_dashboard.widgets import text
-from rimecast_dashboard.widgets.curve_points import curve_points, curve_settings_of, curves_for
+from rimecast_dashboard.widgets.correcting import correctable_curve, correctable_timeline
+from rimecast_dashboard.widgets.correction_list import show_corrections
+from rimecast_dashboard.widgets.curve_points import corrected_rows, curve_points, curve_settings_of, curves_for
 from rimecast_dashboard.widgets.display import Headline, answer, show_chart, show_headlines, show_table
+from rimecast_dashboard.widgets.label_evidence import show_fit, show_temperature_evidence
 from rimecast_dashboard.widgets.notices import guarded, show_notes
 from rimecast_dashboard.widgets.recipe_form import recipe_form, window_search
 
@@ -44,10 +48,15 @@ def render(page: Context) -> None:
         _lead(page, labels)
         show_notes(labelling.notes)
     if labels is None or labels[turbine].empty:
+        show_corrections(page)  # Undoing one may be the remedy.
         return
+    with controls:
+        show_fit(labelling.labeller)
     with preview:
         _on_the_curve(page, recipe, labels, turbine, period)
-    _over_time(page, recipe, labels, turbine, period)
+    _over_time(page, labelling.labeller, labels, turbine, period)
+    show_corrections(page)
+    show_temperature_evidence(labelling.labeller)
     window_search(page, recipe)
     _episodes(page, labels)
 
@@ -70,7 +79,8 @@ def _lead(page: Context, labels: Labels) -> None:
         Headline(
             "Iced",
             text.number(hours["iced"], 0, "h"),
-            "Summed over the turbines. Labels by rule are inferred from power and weather: nobody saw the ice.",
+            "Summed over the turbines. Unless you supplied them, labels are inferred from power and weather: nobody "
+            "saw the ice.",
             "in the chosen period",
         ),
         Headline(
@@ -102,24 +112,28 @@ def _on_the_curve(page: Context, recipe: LabelRecipe, labels: Labels, turbine: s
     curve: PowerCurve | None = None
     with suppress(NotEnoughDataError):  # The user's own labels stand without a curve.
         curve = curves_for(page, curve_settings_of(recipe))[turbine]
-    figure = curve_chart(curve_points(page, turbine, period, labels), curve, page.zone, by_label=True, height=470)
+    points = curve_points(page, turbine, period, labels)
+    figure = curve_chart(points, curve, page.zone, by_label=True, height=470)
     figure.data = [trace for trace in figure.data if trace.name not in ("P10", "P90")]
     settings = recipe.method_settings()
     if curve and isinstance(settings, RuleSettings):
         wind = np.linspace(curve.cut_in_ms, curve.cut_out_ms, 200)
         normal = np.where(curve.region(wind) == Region.FULL_LOAD, curve.full_load_kw, curve.expected_kw(wind))
         add_limit(figure, wind, normal * settings.power_below_pct / 100, "Power limit")
-    show_chart(
+    correctable_curve(
+        page,
+        turbine,
+        points,
         figure,
         f"{text.code(turbine)} on its power curve",
         "Each dot is one row. A long period is sampled, iced rows less than the rest, so judge shares by the figures "
-        "above. Smoothing can carry a label across the power limit.",
+        "above. A label also depends on the rows around it, so iced and clear dots can mix.",
         key="labels-curve",
     )
 
 
-def _over_time(page: Context, recipe: LabelRecipe, labels: Labels, turbine: str, period: Period) -> None:
-    farm, settings = page.farm(), recipe.method_settings()
+def _over_time(page: Context, labeller: Labeller, labels: Labels, turbine: str, period: Period) -> None:
+    farm = page.farm()
     show_chart(
         share_strips({name: table["iced"] for name, table in labels.items()}, page.zone, style.ICE, "Iced"),
         "When each turbine was iced",
@@ -127,17 +141,28 @@ def _over_time(page: Context, recipe: LabelRecipe, labels: Labels, turbine: str,
     )
     present = signal_columns(farm.turbines[turbine])
     columns = [name for name in ("power_kw", "air_temp_c", "humidity_pct") if name in present] or present[:2]
-    limits = {}
-    if isinstance(settings, RuleSettings):
-        limits = {"air_temp_c": settings.temp_below_c, "humidity_pct": settings.humidity_above_pct}
     period = _pick_episode(page, labels, turbine, period)
     table = period.cut(farm.turbines[turbine][columns])
-    show_chart(
-        label_timeline(table, period.cut(labels[turbine]), farm.step, page.zone, limits, units=not page.site.unitless),
+    shown = period.cut(labels[turbine]).assign(corrected=corrected_rows(page, turbine, period))
+    correctable_timeline(
+        page,
+        turbine,
+        table.index,
+        label_timeline(table, shown, farm.step, page.zone, _limits(labeller), units=not page.site.unitless),
         f"{text.code(turbine)} over time",
-        "Iced periods are shaded, and dashed lines are the rule's limits.",
+        "Iced periods are shaded, and dashed lines are the method's limits. Dots show where the turbine's own "
+        "anemometer could not be trusted, so that its power without ice is an estimate.",
         key="labels-timeline",
     )
+
+
+def _limits(labeller: Labeller) -> dict[str, float]:
+    settings = labeller.settings
+    if isinstance(labeller, AdaptiveLabeller):
+        return {"air_temp_c": labeller.temperature.limit_c, "humidity_pct": settings.damp_above_pct}
+    if isinstance(settings, RuleSettings):
+        return {"air_temp_c": settings.temp_below_c, "humidity_pct": settings.humidity_above_pct}
+    return {}
 
 
 def _pick_episode(page: Context, labels: Labels, turbine: str, period: Period) -> Period:

@@ -11,6 +11,8 @@ from rimecast.workflows.sites import update_settings
 from rimecast_dashboard.charts.power_curve import curve_chart, fleet_chart
 from rimecast_dashboard.context import Context
 from rimecast_dashboard.widgets import text
+from rimecast_dashboard.widgets.correcting import correctable_curve
+from rimecast_dashboard.widgets.correction_list import show_corrections
 from rimecast_dashboard.widgets.curve_points import curve_points, curve_settings_of, curves_for
 from rimecast_dashboard.widgets.display import Headline, answer, show_chart, show_headlines, show_table
 from rimecast_dashboard.widgets.notices import guarded, show_notes
@@ -53,12 +55,17 @@ def _show(page: Context, curves: dict[str, PowerCurve]) -> None:
     points = curve_points(page, turbine, period, page.labels() if colour == "Label" else None)
     with lead:
         _lead(page, turbine, curve, points)
-    show_chart(
+    correctable_curve(
+        page,
+        turbine,
+        points,
         curve_chart(points, curve, page.zone, by_label=colour == "Label"),
         "Power against wind speed",
         "Each dot is one row of the period; of a long period, a sample. The curve comes from all warm, normal "
         "operation: half of those rows lie below P50, a tenth below P10 and a tenth above P90.",
+        key="power-curve",
     )
+    show_corrections(page)
     if len(curves) > 1 and curve.basis != "manufacturer":
         show_chart(
             fleet_chart(curves, turbine),
@@ -121,7 +128,7 @@ def _lead(page: Context, turbine: str, curve: PowerCurve, points: pd.DataFrame) 
 
 def _fit_settings(page: Context, recipe: LabelRecipe) -> CurveSettings:
     st.markdown("**Fitted to the data**")
-    st.caption("From warm rows in normal operation, with wind speed corrected to standard air density.")
+    st.caption("From warm rows in normal operation, less those marked iced or excluded, at standard air density.")
     saved = curve_settings_of(recipe)
     settings = settings_form(CurveSettings, saved, f"curve-{page.site.id}", columns=2)
     if issubclass(recipe.method_class().settings_class, CurveSettings) and st.button(

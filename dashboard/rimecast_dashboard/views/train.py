@@ -18,7 +18,7 @@ from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.display import answer, show_chart
 from rimecast_dashboard.widgets.job_panel import job_panel, latest_job
 from rimecast_dashboard.widgets.notices import link
-from rimecast_dashboard.widgets.runs import run_title
+from rimecast_dashboard.widgets.runs import run_title, show_out_of_date
 from rimecast_dashboard.widgets.settings_form import settings_form
 
 _DEFAULTS = "Recommended"
@@ -39,6 +39,7 @@ def render(page: Context) -> None:
     with st.container():
         job_panel(page.workspace, job, draw=_draw_live)
         if runs and not busy:
+            show_out_of_date(page, runs[0], with_link=False)
             _show_latest(runs[0])
 
     st.subheader("1. Choose a model", anchor=False)

@@ -3,12 +3,16 @@
 from collections.abc import Sequence
 
 import pandas as pd
+import streamlit as st
 
 from rimecast.evaluation.backtest import BASELINES
 from rimecast.labels import METHODS
 from rimecast.workflows.runs import ModelRun
+from rimecast.workflows.staleness import changes_since
+from rimecast_dashboard.context import Context
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.display import show_table
+from rimecast_dashboard.widgets.notices import link
 
 BASELINE_TITLES = {baseline.name: baseline.title for baseline in BASELINES}
 METRICS = {
@@ -27,7 +31,21 @@ def run_title(run: ModelRun) -> str:
     return f"Run {run.id}: {run.name}"
 
 
-def show_runs(runs: Sequence[ModelRun], in_service: int | None, zone: str) -> None:
+def show_out_of_date(page: Context, run: ModelRun, *, with_link: bool = True) -> None:
+    """Warn if the site's labels are no longer those that the run learned from."""
+    if changes := changes_since(page.workspace, page.site.name, [run])[run.id]:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning(
+                f"**Run {run.id} is out of date.** It was trained before a change to {text.listed(changes)}. "
+                "Train again, or undo the change.",
+                icon=":material/update:",
+            )
+            if with_link:
+                link("train", "Train again")
+
+
+def show_runs(page: Context, runs: Sequence[ModelRun], in_service: int | None) -> None:
+    zone, changes = page.zone, changes_since(page.workspace, page.site.name, runs)
     table = pd.DataFrame(
         {
             "Run": run_title(run) + (" (in service)" if run.id == in_service else ""),
@@ -36,7 +54,7 @@ def show_runs(runs: Sequence[ModelRun], in_service: int | None, zone: str) -> No
             "MCC": run.metrics["mcc"],
             "Brier score": run.metrics["brier"],
             "Episodes": run.episodes,
-            "Labels": METHODS[run.experiment.labels.method].title,
+            "Labels": METHODS[run.experiment.labels.method].title + (" (out of date)" if changes[run.id] else ""),
             "Tested on": f"{text.date(run.split.test_from, zone)} to {text.date(run.split.test_until, zone)}",
             "Took (s)": run.seconds,
         }

@@ -1,4 +1,4 @@
-"""Sites, series, imports, documents, runs and jobs."""
+"""Sites, series, imports, corrections, documents, runs and jobs."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -39,6 +39,19 @@ def upgrade() -> None:
         sa.Column("report", sa.JSON, nullable=False),
         sa.Column("author", sa.Text, nullable=False),
         sa.Column("created_at", sa.DateTime, nullable=False),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "corrections",
+        sa.Column("id", sa.Integer, primary_key=True),
+        sa.Column("site_id", sa.Integer, sa.ForeignKey("sites.id", ondelete="CASCADE"), nullable=False),
+        sa.Column("verdict", sa.Text, nullable=False),
+        sa.Column("periods", sa.JSON, nullable=False),
+        sa.Column("note", sa.Text, nullable=False),
+        sa.Column("author", sa.Text, nullable=False),
+        sa.Column("created_at", sa.DateTime, nullable=False),
+        sa.Column("undone_by", sa.Text),
+        sa.Column("undone_at", sa.DateTime),
         sqlite_autoincrement=True,
     )
     op.create_table(
