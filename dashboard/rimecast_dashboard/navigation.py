@@ -24,6 +24,7 @@ class View:
 _VIEWS = (
     View("Operate", "Overview", "overview", "dashboard"),
     View("Operate", "Forecast", "forecast", "weather_snowy"),
+    View("Operate", "Losses", "losses", "trending_down"),
     View("Data", "Data", "data", "database", needs_site=False),
     View("Data", "Power curve", "power-curve", "ssid_chart"),
     View("Data", "Labels", "labels", "ac_unit"),

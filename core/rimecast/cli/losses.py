@@ -17,8 +17,9 @@ if TYPE_CHECKING:
 
     from rimecast.farm import Farm
     from rimecast.labels import LabelRecipe
-    from rimecast.losses import LossStudy
-    from rimecast.workflows.losses import Comparison
+    from rimecast.losses import Comparison, LossStudy
+    from rimecast.store.corrections import Correction
+    from rimecast.store.records import SiteInfo
 
 SomeFiles = Annotated[
     list[Path] | None, typer.Argument(metavar="FILE", help="Files, archives or folders.", show_default=False)
@@ -56,6 +57,7 @@ def losses(
     from rimecast.quality import prepare
     from rimecast.workflows.files import farm_from_files
     from rimecast.workflows.losses import compare_methods, count_losses, loss_findings
+    from rimecast.workflows.reports import loss_report
 
     first, after = _moment("--from", start), _moment("--until", until)
     _check_outputs(
@@ -63,10 +65,12 @@ def losses(
     )
     changes = pairs("--set", settings)
     read_notes: list[str] = []
+    corrections: list[Correction] = []
     if site is not None:
         if files or weather or labels or reading != FileOptions():
             raise InputError("--site takes no files or reading options.", "Import them into the site first.")
-        farm, saved, name, credit = _stored(site)
+        farm, saved, info, corrections = _stored(site)
+        name, credit = info.name, info.credit
         recipe = _recipe(saved, method, changes)
     elif files:
         recipe = _recipe(LabelRecipe(method="imported" if labels else DEFAULT_METHOD), method, changes)
@@ -81,10 +85,10 @@ def losses(
     study_of = partial(count_losses, prepare(farm), start=first, end=after)
     study = study_of(recipe)
     comparison = compare_methods(lambda one: study if one == recipe else study_of(one), recipe) if compare else None
-    if html or xlsx:
-        from rimecast.workflows.reports import write_reports
-
-        write_reports(study, name, credit, comparison, read_notes, html=html, xlsx=xlsx)
+    if html:
+        html.write_bytes(loss_report("html", study, name, credit, comparison, read_notes, corrections))
+    if xlsx:
+        xlsx.write_bytes(loss_report("xlsx", study, name, credit, comparison, read_notes, corrections))
     all_notes = read_notes + study.notes
     notes(all_notes)
     show(loss_findings(study, comparison) | {"notes": all_notes}, *_described(study), *_compared(comparison))
@@ -112,14 +116,14 @@ def _check_outputs(outputs: list[Path], inputs: list[Path]) -> None:
         taken.add(path.resolve())
 
 
-def _stored(site: str) -> "tuple[Farm, LabelRecipe, str, str]":
-    """The site's data, saved recipe, name and credit."""
+def _stored(site: str) -> "tuple[Farm, LabelRecipe, SiteInfo, list[Correction]]":
+    from rimecast.workflows.corrections import list_corrections
     from rimecast.workflows.labelling import get_recipe
     from rimecast.workflows.sites import get_site, load_farm
 
     with open_workspace() as workspace:
         info = get_site(workspace, site)
-        return load_farm(workspace, site), get_recipe(workspace, site), info.name, info.credit
+        return load_farm(workspace, site), get_recipe(workspace, site), info, list_corrections(workspace, site)
 
 
 def _recipe(usual: "LabelRecipe", method: str | None, changes: dict[str, str]) -> "LabelRecipe":

@@ -11,11 +11,12 @@ import pandas as pd
 
 from rimecast.farm import CleanFarm
 from rimecast.labels.contract import Labeller, Labels
-from rimecast.power_curve import CurveSettings, corrected_wind, fit_curves, reference_rows
+from rimecast.power_curve import CurveSettings, corrected_wind, curve_notes, fit_curves, reference_rows
 from rimecast.power_curve.bins import measure_bins
 from rimecast.power_curve.fitting import FEWEST_BIN_ROWS
 from rimecast.quality.flags import UNJUDGEABLE, has_flag
 from rimecast.quality.series import steps_in
+from rimecast.quality.verdicts import Verdict, verdicts_of
 from rimecast.settings import setting
 
 THESIS_RATED_KW = 2000
@@ -61,7 +62,7 @@ class DirectionalLabeller(Labeller[DirectionalSettings]):
         super().__init__(reference, settings)
         reference.require("The directional method", "wind_speed_ms", "power_kw", "air_temp_c")
         self.curves = fit_curves(reference, settings)
-        self.notes += dict.fromkeys(curve.note for curve in self.curves.values() if curve.note)
+        self.notes += curve_notes(self.curves)
         self.direction = next((name for name in DIRECTIONS if reference.has(name)), "")
         if not self.direction:
             self.notes.append("There is no wind direction in the data, so one curve serves all directions.")
@@ -78,6 +79,7 @@ class DirectionalLabeller(Labeller[DirectionalSettings]):
         table, curve, width = farm.turbines[turbine], self.curves[turbine], self.settings.bin_width_ms
         wind, sectors = corrected_wind(table, farm.site), self._sectors(table)
         warm = reference_rows(table, self.settings) & (wind <= curve.cut_out_ms) & (sectors >= 0)
+        warm &= ~np.isin(verdicts_of(farm, turbine), (Verdict.ICED, Verdict.EXCLUDED))
         fewest = steps_in(pd.Timedelta(hours=self.settings.least_bin_hours), farm.step, FEWEST_BIN_ROWS)
         offsets = {}
         for sector in np.unique(sectors[warm]):

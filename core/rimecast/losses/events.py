@@ -45,3 +45,18 @@ def turbine_events(farm: CleanFarm, turbine: str, labels: pd.DataFrame, amounts:
             "air_temp_c": summed(np.nan_to_num(temp)) / np.where(readings > 0, readings, np.nan),
         }
     )
+
+
+def neighbours_of(farm: CleanFarm, turbine: str, most: int = 4) -> list[str]:
+    """The turbines whose wind follows this one's most closely, since SCADA files do not say where each stands."""
+    every = max(len(farm.times) // 5000, 1)
+    winds = pd.DataFrame(
+        {
+            name: table["wind_speed_ms"].iloc[::every]
+            for name, table in farm.turbines.items()
+            if "wind_speed_ms" in table
+        }
+    )
+    if turbine not in winds:
+        return [name for name in farm.turbines if name != turbine][:most]
+    return list(winds.corr()[turbine].drop(turbine).sort_values(ascending=False).index[:most])

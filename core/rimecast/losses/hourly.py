@@ -1,13 +1,12 @@
 """The hourly mean loss per available turbine, which the Stor-Rotliden thesis trains its loss model on."""
 
-import numpy as np
 import pandas as pd
 
 from rimecast.farm import CleanFarm
 from rimecast.labels import Labels
-from rimecast.labels.corrections import apply_corrections
 from rimecast.losses.rows import HOUR, farm_rows, row_losses
 from rimecast.quality.flags import UNJUDGEABLE, has_flag
+from rimecast.quality.verdicts import Verdict, verdicts_of
 
 LIGHT_LOAD = 0.1
 
@@ -27,8 +26,7 @@ def _loss_kw(farm: CleanFarm, turbine: str, labels: pd.DataFrame) -> pd.Series:
     amounts = row_losses(farm, turbine, labels, floor=not farm.causal)
     sound = ~has_flag(farm_rows(farm, turbine, labels), UNJUDGEABLE)
     idle = labels["expected_kw"] <= LIGHT_LOAD * farm.rated_kw[turbine]
-    corrected = apply_corrections({turbine: pd.DataFrame({"iced": np.zeros(len(farm.times))}, farm.times)}, farm)
-    excluded = corrected[turbine]["iced"].isna().reindex(labels.index)
+    excluded = pd.Series(verdicts_of(farm, turbine) == Verdict.EXCLUDED, farm.times).reindex(labels.index)
     judged = labels["iced"].eq(1) | (labels["iced"].eq(0) & sound)
     usable = (judged | (sound & idle & ~excluded)) & (amounts["unvalued_hours"] == 0)
     return (amounts["lost_kwh"] / (farm.step / HOUR)).where(usable)

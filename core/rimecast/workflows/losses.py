@@ -1,7 +1,6 @@
 """Icing losses by one method or by all. Nothing here imports the store, so that file commands start fast."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
@@ -9,17 +8,7 @@ import pandas as pd
 from rimecast.errors import NotEnoughDataError
 from rimecast.farm import CleanFarm
 from rimecast.labels import METHODS, LabelRecipe, fit_labeller, label_farm
-from rimecast.losses import LossStudy, study_losses
-
-
-@dataclass(frozen=True, eq=False)
-class Comparison:
-    """By method name: the `totals` of those that apply, their `monthly_kwh`, and why the others do not."""
-
-    totals: pd.DataFrame
-    monthly_kwh: pd.DataFrame
-    turbine_kwh: pd.DataFrame
-    skipped: dict[str, str]
+from rimecast.losses import Comparison, LossStudy, study_losses
 
 
 def count_losses(
@@ -30,19 +19,20 @@ def count_losses(
     return study_losses(farm, labeller, label_farm(labeller, farm), start, end)
 
 
-def compare_methods(study_of: Callable[[LabelRecipe], LossStudy], chosen: LabelRecipe) -> Comparison:
-    """Run every method, `chosen` with its settings and the rest with their defaults. Only the sums are kept."""
-    totals, monthly, by_turbine, skipped = {}, {}, {}, {}
-    for method in METHODS:
+def compare_methods(study_of: Callable[[LabelRecipe], LossStudy], *adjusted: LabelRecipe) -> Comparison:
+    """Run every method with its defaults, or by the last `adjusted` recipe that names it. Only the sums are kept."""
+    recipes = {method: LabelRecipe(method=method) for method in METHODS} | {one.method: one for one in adjusted}
+    totals, monthly, skipped = {}, {}, {}
+    for method, recipe in recipes.items():
         try:
-            study = study_of(chosen if method == chosen.method else LabelRecipe(method=method))
+            study = study_of(recipe)
         except NotEnoughDataError as error:
             skipped[method] = error.cause
             continue
         totals[method] = {**study.total, "events": len(study.events)}
-        monthly[method], by_turbine[method] = study.by("month")["lost_kwh"], study.by("turbine")["lost_kwh"]
+        monthly[method] = study.by("month")["lost_kwh"]
     table = pd.DataFrame.from_dict(totals, orient="index")
-    return Comparison(table, pd.DataFrame(monthly), pd.DataFrame(by_turbine), skipped)
+    return Comparison(table, pd.DataFrame(monthly), skipped)
 
 
 def loss_findings(study: LossStudy, comparison: Comparison | None = None) -> dict[str, Any]:

@@ -1,0 +1,121 @@
+"""What a loss report says, whatever its format."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+import pandas as pd
+
+from rimecast import __version__
+from rimecast.labels import METHODS
+from rimecast.losses import Comparison, LossStudy
+from rimecast.reports import tables
+from rimecast.settings import Settings
+
+SIMULATED = "Simulated data. A computer made this farm up, and it says nothing about any real turbine."
+TERMS = (
+    "Share is lost energy over what was produced plus what was lost. Stopped is a standstill and reduced is running "
+    "below normal. Estimated is the part of the loss whose wind came from neighbours or a weather model. "
+    "Overproduction is power well above normal in the cold, a sign of an iced anemometer. Hours are summed over "
+    "turbines."
+)
+_SITE_FIELDS = ("timezone", "elevation_m", "rated_kw", "cut_out_ms", "price_per_mwh", "currency", "status_meanings")
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    title: str
+    about: str
+    table: pd.DataFrame
+
+
+@dataclass(frozen=True, eq=False)
+class LossReport:
+    """`name` is that of the site or file. `reading_notes` say how files were read.
+
+    `correction_log` is as `tables.correction_table` takes it.
+    """
+
+    study: LossStudy
+    name: str
+    made_at: datetime
+    credit: str = ""
+    comparison: Comparison | None = None
+    reading_notes: Sequence[str] = ()
+    correction_log: pd.DataFrame | None = None
+
+    @property
+    def marks(self) -> list[str]:
+        """What must be said wherever the figures appear."""
+        return [words for words in (SIMULATED * self.study.farm.source.simulated, self.credit) if words]
+
+    @property
+    def notes(self) -> list[str]:
+        return list(dict.fromkeys([*self.study.notes, *self.reading_notes]))
+
+    @property
+    def period(self) -> str:
+        zone = self.study.farm.site.timezone
+        start, end = (f"{moment.tz_convert(zone):%Y-%m-%d %H:%M}" for moment in (self.study.start, self.study.end))
+        return f"{start} to {end} ({zone})"
+
+    @property
+    def origin(self) -> str:
+        return f"Made by Rimecast {__version__} on {self.made_at:%Y-%m-%d %H:%M} UTC."
+
+    def sections(self) -> list[Section]:
+        study = self.study
+        found = [
+            Section("By turbine", TERMS, tables.loss_table(study, "turbine")),
+            Section("By class", "", tables.class_table(study)),
+            Section("By winter", "A winter includes the summer months around it.", tables.loss_table(study, "winter")),
+            Section("By month", "", tables.loss_table(study, "month")),
+            Section("Events", "Largest first, in the site's time zone.", tables.event_table(study)),
+        ]
+        if len(heating := tables.heating_table(study)):
+            found.append(Section("Blade heating", "Its consumption is not part of the loss.", heating))
+        if self.comparison is not None:
+            skipped = [f"{METHODS[name].title} does not apply. {why}" for name, why in self.comparison.skipped.items()]
+            about = " ".join(["A method that was not adjusted has its default settings.", *skipped])
+            found.append(
+                Section("Methods compared", about, tables.comparison_table(self.comparison, study.farm.site.currency))
+            )
+        coverage = "Shares of the period. Calm, curtailed, faulted and missing rows are mostly not judged."
+        corrections = "Verdicts that overrule the method. The later of two wins." if len(study.corrections) else ""
+        return [
+            *found,
+            Section("Data coverage", coverage, tables.coverage_table(study)),
+            Section("Corrections", corrections, tables.correction_table(study, self.correction_log)),
+            Section("Method and settings", self._method(), self._settings()),
+        ]
+
+    def _method(self) -> str:
+        labeller = self.study.labeller
+        seen = "" if labeller.name == "imported" else " Ice is inferred from power and weather, not observed."
+        return f"{labeller.title}. {labeller.summary}{seen} Curves are fitted to all the data, not only the period."
+
+    def _settings(self) -> pd.DataFrame:
+        study, site = self.study, self.study.farm.site
+        rows = [("Method", study.labeller.name), *_listed(study.labeller.settings)]
+        if (limit := getattr(study.labeller, "temperature", None)) is not None:
+            how = "fitted to this site" if limit.fitted else "not fitted"
+            rows.append(("Temperature limit in use (°C)", f"{limit.limit_c:g}, {how}"))
+        rows += _listed(site, _SITE_FIELDS)
+        rows.append(
+            ("Manufacturer's power curve", "; ".join(f"{v:g} m/s: {p:g} kW" for v, p in site.manufacturer_curve))
+        )
+        rows.append(("Time step (min)", f"{study.farm.step.total_seconds() / 60:g}"))
+        return pd.DataFrame([(title, value or "Not set") for title, value in rows], columns=["Setting", "Value"])
+
+
+def _listed(settings: Settings, names: Sequence[str] | None = None) -> list[tuple[str, str]]:
+    fields = type(settings).model_fields
+    return [(fields[name].title or name, _worded(getattr(settings, name))) for name in names or fields]
+
+
+def _worded(value: object) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key}: {item}" for key, item in value.items())
+    if value is None or isinstance(value, bool):
+        return {None: "Automatic", True: "Yes", False: "No"}[value]
+    return f"{value:g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,83 @@
+"""Lost energy by group and by method, one event up close, and the hourly mean loss."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from rimecast.signals import label_of
+from rimecast_dashboard.charts import style
+from rimecast_dashboard.charts.data import signal_line, stacked_rows
+
+_CLASSES = {"stopped": ("Stopped", style.ICE), "reduced": ("Reduced power", style.faded(style.ICE, 0.45))}
+_SIGNALS = ("power_kw", "wind_speed_ms", "air_temp_c")
+_ESTIMATES = {1: "Without ice, estimated from neighbours", 2: "Without ice, estimated from weather"}
+
+
+def loss_bars(sums: pd.DataFrame, x: str, *, measure: str, per_kwh: pd.Series | float, decimals: int) -> go.Figure:
+    """A bar per row of summed amounts, split by class. `per_kwh` turns energy into the `measure` shown."""
+    dated = isinstance(sums.index, pd.DatetimeIndex)
+    places = sums.index if dated else [style.escape(name) for name in sums.index]
+    hover = f"%{{x{'|%B %Y' if dated else ''}}}<br>{style.escape(measure)}: %{{y:,.{decimals}f}}"
+    bars = [
+        go.Bar(x=places, y=sums[f"{kind}_kwh"] * per_kwh, name=name, marker_color=colour, hovertemplate=hover)
+        for kind, (name, colour) in _CLASSES.items()
+    ]
+    figure = style.layout(go.Figure(bars), x=x, y=style.escape(measure), height=320, barmode="relative")
+    figure.update_layout(bargap=0.25 if len(sums) > 3 else 0.6).update_yaxes(rangemode="nonnegative")
+    return _month_axis(figure, len(sums)) if dated else figure.update_xaxes(type="category")
+
+
+def method_bars(monthly_kwh: pd.DataFrame, titles: Mapping[str, str]) -> go.Figure:
+    """`titles` lists every method, so that each keeps its colour whichever of them apply."""
+    bars = [
+        go.Bar(
+            x=monthly_kwh.index,
+            y=monthly_kwh[method] / 1000,
+            name=title,
+            marker_color=style.SERIES[place % len(style.SERIES)],
+            hovertemplate="%{x|%B %Y}<br>%{y:,.1f} MWh",
+        )
+        for place, (method, title) in enumerate(titles.items())
+        if method in monthly_kwh
+    ]
+    figure = style.layout(go.Figure(bars), x="Month", y="Lost (MWh)", height=320, showlegend=True)
+    return _month_axis(figure, len(monthly_kwh))
+
+
+def _month_axis(figure: go.Figure, months: int) -> go.Figure:
+    return figure.update_xaxes(type="date", tickformat="%b<br>%Y", dtick=f"M{-(-months // 12)}")
+
+
+def event_chart(
+    turbine: str, tables: Mapping[str, pd.DataFrame], labels: pd.DataFrame, step: pd.Timedelta, zone: str
+) -> go.Figure:
+    """The turbine in each signal's own colour, over the other `tables` in grey. Iced rows are shaded."""
+    columns = [name for name in _SIGNALS if name in tables[turbine]]
+    figure = stacked_rows([label_of(column) for column in columns], zone, row_height=160)
+    for row, column in enumerate(columns, 1):
+        for name, table in tables.items():
+            if name != turbine and column in table:
+                grey = {"color": style.faded(style.GREY, 0.55), "width": 1}
+                line = signal_line(table[column], column, zone, name=style.escape(name), line=grey, showlegend=row == 1)
+                figure.add_trace(line.update(legendgroup=line.name), row=row, col=1)
+        own = signal_line(tables[turbine][column], column, zone, name=style.escape(turbine), showlegend=row == 1)
+        figure.add_trace(own.update(line_width=2, legendrank=1), row=row, col=1)
+    source = labels.get("expected_from", pd.Series(0, labels.index))
+    for code, name in {0: "Without ice", **_ESTIMATES}.items():
+        expected = labels["expected_kw"].where(source == code)
+        if expected.notna().any():
+            colour = (style.OLIVE, style.ORANGE, style.VERMILION)[code]
+            line = style.line(expected, zone, name, colour, unit="kW", line_dash="dot" if code else None, legendrank=2)
+            figure.add_trace(line, row=1, col=1)
+    iced = style.periods_of(labels["iced"] == 1, step)
+    for row in range(1, len(columns) + 1):
+        style.shade(figure, iced, zone, "Iced", row=row, fillcolor=style.faded(style.ICE, 0.16))
+    return figure
+
+
+def hourly_chart(hourly: pd.DataFrame, zone: str) -> go.Figure:
+    figure = stacked_rows(["Mean loss (kW)", "Turbines available"], zone)
+    figure.add_trace(style.line(hourly["loss_kw"], zone, "Mean loss", style.ICE, unit="kW"), row=1, col=1)
+    figure.add_trace(style.line(hourly["turbines"], zone, "Available", style.GREY, line_shape="hv"), row=2, col=1)
+    return figure.update_layout(showlegend=False).update_yaxes(rangemode="tozero")
