@@ -9,13 +9,15 @@ from rimecast.farm import CleanFarm, Flag
 from rimecast.labels.adaptive.curtailment import NormalPitch
 from rimecast.labels.adaptive.settings import AdaptiveSettings
 from rimecast.labels.adaptive.shortfall import LONGEST_BRIDGE, Shortfall
-from rimecast.labels.adaptive.temperature import TemperatureLimit
+from rimecast.labels.adaptive.temperature import WARMEST_LIMIT_C, TemperatureLimit
 from rimecast.labels.adaptive.uncertainty import Uncertainty
 from rimecast.labels.adaptive.wind import Source, WindModel
 from rimecast.labels.contract import Labeller, Labels
 from rimecast.power_curve import curve_notes, fit_curves
 from rimecast.quality import has_flag
 
+_STRICTNESS = (1.0, 1.3, 1.6, 2.0, 2.5)
+_TOLERATED_FALSE_ALARMS = 0.005
 _HOUR = pd.Timedelta(hours=1)
 _DAMP_MEMORY = pd.Timedelta(hours=48)
 _LONGEST_ICE_FAULT = pd.Timedelta(days=14)
@@ -46,8 +48,7 @@ class AdaptiveLabeller(Labeller[AdaptiveSettings]):
         self._least = pd.Timedelta(minutes=settings.least_minutes)
         winds = self._wind.estimates(reference)
         tests = {name: self._test(reference, name, winds[name]) for name in reference.turbines}
-        always = np.ones(len(reference.times), bool)
-        short = {name: test.events(always, always, self._least) for name, test in tests.items()}
+        self.strictness, short = self._calibrate(reference, tests)
         self.temperature = TemperatureLimit.fit(
             np.concatenate([_temp(reference.turbines[name])[test.judged] for name, test in tests.items()]),
             np.concatenate([short[name][test.judged] for name, test in tests.items()]),
@@ -76,7 +77,26 @@ class AdaptiveLabeller(Labeller[AdaptiveSettings]):
     def _test(self, farm: CleanFarm, name: str, winds: dict[Source, np.ndarray]) -> Shortfall:
         wind, origin = self._wind.best(farm, name, self.curves[name], winds)
         held_down = self._pitch.held_down(farm, name, wind)
-        return Shortfall.test(farm, name, self.curves[name], self.settings, wind, origin, held_down)
+        return Shortfall.measure(farm, name, self.curves[name], self.settings, wind, origin, held_down)
+
+    def _calibrate(self, farm: CleanFarm, tests: dict[str, Shortfall]) -> tuple[float, dict[str, np.ndarray]]:
+        """The mildest strictness at which the test seldom flags a running turbine in warm weather, and what it flags.
+
+        A whole farm's meter strays from its curve for hours on end, far more than one turbine does. Standstills are
+        left out of the count, as no strictness would pass a warm outage.
+        """
+        always = np.ones(len(farm.times), bool)
+        warm = np.concatenate(
+            [
+                (_temp(farm.turbines[name]) > WARMEST_LIMIT_C) & test.judged & ~test.stopped
+                for name, test in tests.items()
+            ]
+        )
+        for strictness in _STRICTNESS:
+            short = {name: test.events(strictness, self._least, always, always) for name, test in tests.items()}
+            if np.concatenate(list(short.values()))[warm].sum() <= _TOLERATED_FALSE_ALARMS * warm.sum():
+                break
+        return strictness, short
 
     def _cold(self, farm: CleanFarm, name: str) -> tuple[np.ndarray, np.ndarray]:
         """Where ice can form, and where it can still be there."""
@@ -89,10 +109,10 @@ class AdaptiveLabeller(Labeller[AdaptiveSettings]):
         cold, lately_cold = self._cold(farm, name)
         humidity = table.reindex(columns=["humidity_pct"])["humidity_pct"].to_numpy()
         damp = ~(humidity < self.settings.damp_above_pct) | has_flag(table, Flag.ICE_STATUS)
-        iced = test.events(lately_cold, cold & _within(damp, _DAMP_MEMORY // farm.step), self._least)
+        iced = test.events(self.strictness, self._least, lately_cold, cold & _within(damp, _DAMP_MEMORY // farm.step))
         # Ice often trips a turbine under a code such as imbalance, so a fault that cuts an event short continues it.
         iced |= test.faulted & _nearest(iced, test.judged | ~lately_cold, _LONGEST_ICE_FAULT // farm.step)
-        doubtful = (test.low & np.isnan(_temp(table))) | (test.origin == Source.WEATHER)
+        doubtful = (np.isnan(_temp(table)) & (test.depth > self.strictness)) | (test.origin == Source.WEATHER)
         known = iced | (test.judged & ~doubtful)
         bridge = (iced, known | ~lately_cold, LONGEST_BRIDGE // farm.step)
         return pd.DataFrame(

@@ -15,28 +15,28 @@ from rimecast.quality.series import run_totals, steps_in
 
 _SMOOTHING = pd.Timedelta(hours=1)
 LONGEST_BRIDGE = pd.Timedelta(hours=72)
-# In spreads (P50 - P10) below the median: an event starts well outside normal scatter and lasts while it is below it.
-_STARTS_AT, _LASTS_AT = 1.5, 0.5
-_LEAST_SPREAD = 0.04
+# An event starts this many spreads (P50 - P10) below the median, and lasts while it is a third as deep.
+_SPREADS, _LASTS_AT = 1.5, 1 / 3
+_LEAST_SPREAD, _LEAST_LOAD_LOST = 0.04, 0.03
 # A weather model often gives a breeze where there is calm, but seldom a strong wind.
 _LEAST_WEATHER_LOAD = 0.2
 
 
 @dataclass(frozen=True)
 class Shortfall:
-    """One turbine's rows. `low` and `deep` are set on judged rows only."""
+    """One turbine's rows. `depth` is the missing power over the least that can start an event at strictness 1."""
 
     expected_kw: np.ndarray
     origin: np.ndarray
     judged: np.ndarray
     faulted: np.ndarray
-    low: np.ndarray
-    deep: np.ndarray
+    stopped: np.ndarray
+    depth: np.ndarray
     step: pd.Timedelta
     causal: bool
 
     @classmethod
-    def test(
+    def measure(
         cls,
         farm: CleanFarm,
         name: str,
@@ -48,56 +48,36 @@ class Shortfall:
     ) -> Self:
         table = farm.turbines[name]
         power, own_wind = table.reindex(columns=["power_kw", "wind_speed_ms"]).to_numpy().T
-        expected = curve.expected_kw(wind)
-        least = np.where(origin == Source.WEATHER, _LEAST_WEATHER_LOAD, limits.calm_below_pct / 100) * curve.rated_kw
-        # A turbine stops on gusts, and restarts only well below cut-out.
+        expected, from_weather = curve.expected_kw(wind), origin == Source.WEATHER
+        calm_kw = np.where(from_weather, _LEAST_WEATHER_LOAD, limits.calm_below_pct / 100) * curve.rated_kw
         stopped = power < RUNNING_LOAD * curve.rated_kw
+        # A turbine stops on gusts, and restarts only well below cut-out.
         storm = (own_wind > curve.cut_out_ms) | (stopped & (wind > 0.9 * curve.cut_out_ms))
-        windy = (expected >= least) & ~storm & ~np.isnan(power) & ~curtailed
+        windy = (expected >= calm_kw) & ~storm & ~np.isnan(power) & ~curtailed
         fault = has_flag(table, Flag.DOWNTIME) & ~has_flag(table, Flag.ICE_STATUS)
-        judged = windy & ~fault
 
-        rows = np.flatnonzero(judged)
-        spread = np.maximum(expected - curve.expected_kw(wind, 10), _LEAST_SPREAD * expected)[rows]
-        window = steps_in(_SMOOTHING, farm.step) | 1
-        missing, share = expected[rows] - power[rows], limits.least_shortfall_pct / 100
-        deep = stopped[rows] | (missing > np.maximum(_STARTS_AT * spread, share * expected[rows]))
-        low = deep | _majority(
-            missing > np.maximum(_LASTS_AT * spread, share / 4 * expected[rows]), window, farm.causal
-        )
-        # With no wind data at all, a standstill is as likely to be calm that the weather model missed.
-        deep &= ~(np.isnan(own_wind) & (origin == Source.WEATHER))[rows]
-        return cls(
-            expected,
-            origin,
-            judged,
-            windy & fault,
-            *(_spread(part, judged) for part in (low, deep)),
-            farm.step,
-            farm.causal,
-        )
+        spread = np.maximum(expected - curve.expected_kw(wind, 10), _LEAST_SPREAD * expected)
+        noise = np.maximum(_SPREADS * spread, limits.least_shortfall_pct / 100 * expected)
+        depth = (expected - power) / np.maximum(np.where(stopped, 0, noise), _LEAST_LOAD_LOST * curve.rated_kw)
+        # With no wind data at all, a standstill may be calm that the weather model missed, so it starts nothing.
+        depth[from_weather & np.isnan(own_wind)] = 0
+        return cls(expected, origin, windy & ~fault, windy & fault, stopped, depth, farm.step, farm.causal)
 
-    def events(self, may_last: np.ndarray, may_start: np.ndarray, least: pd.Timedelta) -> np.ndarray:
+    def events(self, strictness: float, least: pd.Timedelta, may_last: np.ndarray, may_start: np.ndarray) -> np.ndarray:
         """The judged rows of each unbroken shortfall that was deep for `least` in all, where it may start.
 
         Rows that are not judged do not break a shortfall, unless they go on for days or `may_last` fails among them.
         When causal, an event begins only once it has qualified.
         """
         rows = np.flatnonzero(self.judged)
+        deep = self.depth[rows] > strictness
+        votes = pd.Series(self.depth[rows] > _LASTS_AT * strictness, dtype=float)
+        mostly = votes.rolling(steps_in(_SMOOTHING, self.step) | 1, min_periods=1, center=not self.causal).mean() > 0.5
+        low = (deep | self.stopped[rows] | mostly.to_numpy()) & may_last[rows]
         broken = np.diff(np.cumsum(~may_last)[rows], prepend=0) > 0
         broken |= np.diff(rows, prepend=0) > LONGEST_BRIDGE // self.step
-        low = (self.low & may_last)[rows]
         stretch = np.cumsum(broken | ~low | ~np.r_[False, low[:-1]][: len(low)])
-        evidence = run_totals(stretch, (self.deep & may_start)[rows], causal=self.causal)
-        return _spread(low & (evidence >= steps_in(least, self.step)), self.judged)
-
-
-def _majority(mask: np.ndarray, window: int, causal: bool) -> np.ndarray:
-    votes = pd.Series(mask, dtype=float).rolling(window, min_periods=1, center=not causal).mean()
-    return votes.to_numpy() > 0.5
-
-
-def _spread(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    full = np.zeros(len(rows), bool)
-    full[rows] = values
-    return full
+        evidence = run_totals(stretch, deep & may_start[rows], causal=self.causal)
+        short = np.zeros(len(self.judged), bool)
+        short[rows] = low & (evidence >= steps_in(least, self.step))
+        return short
