@@ -6,8 +6,9 @@ import pytest
 
 from rimecast.farm import Weather
 from rimecast.jobs import list_jobs
+from rimecast.labels import LabelRecipe
 from rimecast.workflows.importing import store_farm
-from rimecast.workflows.labelling import get_recipe
+from rimecast.workflows.labelling import get_recipe, save_recipe
 from rimecast.workflows.sites import get_site, list_sites
 from tests.dashboard.pages import assert_no_error, find, open_page, small_farm, words
 
@@ -73,7 +74,7 @@ def test_too_little_warm_data_leaves_the_remedies_on_the_page(workspace):
 
 
 def test_a_changed_limit_is_previewed_and_stored_only_on_save(workspace, site):
-    app = open_page("labels")
+    app = find(open_page("labels").selectbox, "Labelling method").set_value("rule").run()
     before = figure(app, "Iced")
     find(app.number_input, "Power below (% of normal)").set_value(30).run()
     assert 0 < figure(app, "Iced") < before
@@ -84,6 +85,7 @@ def test_a_changed_limit_is_previewed_and_stored_only_on_save(workspace, site):
 
 
 def test_the_best_window_can_be_saved(workspace, site):
+    save_recipe(workspace, "North", LabelRecipe(method="rule"))
     app = open_page("labels")
     find(app.number_input, "Smoothing window (min)").set_value(7)
     app.session_state["window-search"] = True

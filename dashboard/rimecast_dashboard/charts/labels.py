@@ -41,6 +41,8 @@ def label_timeline(
         style.shade(figure, iced, zone, "Iced", row=row)
     band = {"low": 0.95, "fillcolor": style.PURPLE}
     style.shade(figure, style.periods_of(labels["corrected"], step), zone, "Corrected", **band)
+    if len(table) > 1:
+        figure.update_xaxes(range=list(style.local(table.index[[0, -1]], zone)))
     return figure
 
 

@@ -24,6 +24,7 @@ from rimecast_dashboard.widgets.correction_list import show_corrections
 from rimecast_dashboard.widgets.curve_points import corrected_rows, curve_points, curve_settings_of, curves_for
 from rimecast_dashboard.widgets.display import Headline, answer, show_chart, show_headlines, show_table
 from rimecast_dashboard.widgets.label_evidence import show_fit, show_temperature_evidence
+from rimecast_dashboard.widgets.method_comparison import show_method_comparison
 from rimecast_dashboard.widgets.notices import guarded, show_notes
 from rimecast_dashboard.widgets.recipe_form import recipe_form, window_search
 
@@ -57,6 +58,7 @@ def render(page: Context) -> None:
     _over_time(page, labelling.labeller, labels, turbine, period)
     show_corrections(page)
     show_temperature_evidence(labelling.labeller)
+    _comparison(page, recipe, period)
     window_search(page, recipe)
     _episodes(page, labels)
 
@@ -172,12 +174,26 @@ def _pick_episode(page: Context, labels: Labels, turbine: str, period: Period) -
     for row in episodes.assign(length=episodes["end"] - episodes["start"]).nlargest(20, "length").itertuples():
         around = Period(max(row.start - _MARGIN, period.start), min(row.end + _MARGIN, period.end))
         choices[f"{text.duration(row.length)} from {text.time(row.start, page.zone)}"] = around
+    # A correction may change or remove the very episode on show, and the view must not jump.
+    key = f"episode-{page.site.id}-{turbine}-{period.start.value}-{period.end.value}"
+    choices |= st.session_state.get(f"{key}-shown", {})
     if len(choices) == 1:
         return period
     first = int(period.end - period.start > _READABLE)
-    return choices[
-        st.selectbox("Episode to look at", list(choices), first, width=340, help="The turbine's longest episodes.")
-    ]
+    name = st.selectbox(
+        "Episode to look at", list(choices), first, key=key, width=340, help="The turbine's longest episodes."
+    )
+    st.session_state[f"{key}-shown"] = {name: choices[name]}
+    return choices[name]
+
+
+def _comparison(page: Context, recipe: LabelRecipe, period: Period) -> None:
+    if page.site.unitless:
+        return
+    fold = st.expander("Compare the methods", icon=":material/compare_arrows:", key="compare", on_change="rerun")
+    if fold.open:
+        with fold, guarded():
+            show_method_comparison(page, period, recipe)
 
 
 def _episodes(page: Context, labels: Labels) -> None:

@@ -9,6 +9,7 @@ import streamlit as st
 
 from rimecast.quality.verdicts import VERDICTS
 from rimecast.workflows.corrections import EVERY_TURBINE, LONGEST_NOTE, add_correction, selected_periods
+from rimecast_dashboard.charts import style
 from rimecast_dashboard.context import Context
 from rimecast_dashboard.selection import Drawn, is_drawn, points_inside, times_inside
 from rimecast_dashboard.widgets import text
@@ -65,7 +66,9 @@ def _chart(page: Context, turbine: str, tool: _Tool, figure: go.Figure, title: s
         return
     with guarded(), st.container(key=key):
         key = f"{key}-{st.session_state.get('selections_ended', 0)}"
-        figure.update_layout(dragmode="lasso" if "lasso" in tool.modes else "select")
+        # The toolbar is in use here, so it gets a line of its own above the legend.
+        toolbar = {"bgcolor": "rgba(0,0,0,0)", "color": style.GREY, "activecolor": style.PURPLE}
+        figure.update_layout(dragmode="lasso" if "lasso" in tool.modes else "select", modebar=toolbar, margin_t=56)
         drawn = show_chart(figure, title, help, key=key, on_select="rerun", selection_mode=tool.modes)["selection"]
         if not is_drawn(drawn):
             st.caption(f":material/edit: {tool.hint} Zoom is in the chart's toolbar.")
