@@ -206,7 +206,8 @@ EXPORTS = {
     ),
     "nrg": Export(
         "SymphoniePRO Desktop Application\n\nSite Properties\nSite Number:\t000110\nTime Zone:\tUTC-05:00\n\n"
-        "Sensor History\n" + "Channel:\t1\nType:\tAnemometer\nHeight:\t80.00\nScale Factor:\t0.765\nUnits:\tm/s\n\n" * 90
+        "Sensor History\n"
+        + "Channel:\t1\nType:\tAnemometer\nHeight:\t80.00\nScale Factor:\t0.765\nUnits:\tm/s\n\n" * 90
         + "Data\nTimestamp\tCh1_Anem_80.00m_NW_Avg_m/s\tCh1_Anem_80.00m_NW_SD_m/s\tCh2_Anem_40.00m_NW_Avg_m/s\t"
         "Ch13_Vane_78.00m_N_Avg_Deg\tCh13_Vane_78.00m_N_GustDir_Deg\tCh15_Analog_3.00m_N_Avg_C\t"
         "Ch16_Analog_2.00m_N_Avg_kPa\tCh17_Analog_3.00m_N_Avg_%RH",

@@ -53,3 +53,8 @@ def test_the_repeated_autumn_hour_keeps_both_rows(tmp_path):
     rows = only(read_text(tmp_path, tall(table), timezone="Europe/Oslo"))
     assert clock(rows) == ["10-26 23:00", "10-27 00:00", "10-27 01:00", "10-27 02:00"]
     assert rows["power_kw"].tolist() == table["Power"].tolist()
+
+
+def test_a_table_of_tags_without_rows_says_so(tmp_path):
+    with pytest.raises(InputError, match="no rows"):
+        read_text(tmp_path, "Turbine,Tag,Timestamp,Value\n")

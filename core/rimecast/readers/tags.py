@@ -37,7 +37,9 @@ class _Roles:
 def _roles(table: Table) -> _Roles | None:
     names = [re.sub(r"[\W_]", "", fold(header)) for header in table.headers]
     values = [column for column, name in enumerate(names) if name in words.VALUE]
-    tags = [column for column, name in enumerate(names) if name in words.TAG and table.cells(column)]
+    tags = [
+        column for column, name in enumerate(names) if name in words.TAG and (table.cells(column) or not table.sample)
+    ]
     if not values or not tags:
         return None
     signals = [found.signal if (found := exact_match(header)) else "" for header in table.headers]
