@@ -16,8 +16,8 @@ SIMULATED = "Simulated data. A computer made this farm up, and it says nothing a
 TERMS = (
     "Share is lost energy over what was produced plus what was lost. Stopped is a standstill and reduced is running "
     "below normal. Estimated is the part of the loss whose wind came from neighbours or a weather model. "
-    "Overproduction is power well above normal in the cold, a sign of an iced anemometer. Hours are summed over "
-    "turbines."
+    "Overproduction is power well above normal in the cold, which can mean an iced anemometer. Hours are summed "
+    "over turbines."
 )
 _SITE_FIELDS = ("timezone", "elevation_m", "rated_kw", "cut_out_ms", "price_per_mwh", "currency", "status_meanings")
 
@@ -75,7 +75,7 @@ class LossReport:
         if len(heating := tables.heating_table(study)):
             found.append(Section("Blade heating", "Its consumption is not part of the loss.", heating))
         if self.comparison is not None:
-            skipped = [f"{METHODS[name].title} does not apply. {why}" for name, why in self.comparison.skipped.items()]
+            skipped = [f"Left out: {METHODS[name].title}. {why}" for name, why in self.comparison.skipped.items()]
             about = " ".join(["A method that was not adjusted has its default settings.", *skipped])
             found.append(
                 Section("Methods compared", about, tables.comparison_table(self.comparison, study.farm.site.currency))

@@ -37,4 +37,4 @@ def show_method_comparison(page: Context, period: Period, recipe: LabelRecipe | 
             "Where the bars differ, the methods disagree on what is ice or on what the wind would have given.",
         )
     for method, cause in comparison.skipped.items():
-        st.caption(f"**{METHODS[method].title}** does not apply. {text.plain(cause)}")
+        st.caption(f"Left out: **{METHODS[method].title}**. {text.plain(cause)}")
