@@ -45,7 +45,7 @@ class ModelRun:
 
     @classmethod
     def of(cls, run: Run) -> Self:
-        parsed = {
+        parsed: dict[str, Any] = {
             "experiment": Experiment.parse(run.summary["experiment"]),
             "split": Split(**{name: pd.Timestamp(time) for name, time in run.summary["split"].items()}),
         }
