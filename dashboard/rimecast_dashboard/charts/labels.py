@@ -39,8 +39,8 @@ def label_timeline(
             figure.add_hline(limits[column], line={"color": style.GREY, "width": 1, "dash": "dash"}, row=row, col=1)
     for row in range(1, len(table.columns) + 1):
         style.shade(figure, iced, zone, "Iced", row=row)
-    band = {"low": 0.95, "fillcolor": style.PURPLE}
-    style.shade(figure, style.periods_of(labels["corrected"], step), zone, "Corrected", **band)
+    corrected = style.periods_of(labels["corrected"], step)
+    style.shade(figure, corrected, zone, "Corrected", low=0.95, fillcolor=style.PURPLE)
     if len(table) > 1:
         figure.update_xaxes(range=list(style.local(table.index[[0, -1]], zone)))
     return figure

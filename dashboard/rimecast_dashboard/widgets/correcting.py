@@ -69,6 +69,10 @@ def _chart(page: Context, turbine: str, tool: _Tool, figure: go.Figure, title: s
         # The toolbar is in use here, so it gets a line of its own above the legend.
         toolbar = {"bgcolor": "rgba(0,0,0,0)", "color": style.GREY, "activecolor": style.PURPLE}
         figure.update_layout(dragmode="lasso" if "lasso" in tool.modes else "select", modebar=toolbar, margin_t=56)
+        figure.update_layout(
+            newselection_line={"color": style.PURPLE, "width": 2},
+            activeselection={"fillcolor": style.PURPLE, "opacity": 0.3},
+        )
         drawn = show_chart(figure, title, help, key=key, on_select="rerun", selection_mode=tool.modes)["selection"]
         if not is_drawn(drawn):
             st.caption(f":material/edit: {tool.hint} Zoom is in the chart's toolbar.")
