@@ -5,7 +5,7 @@ from functools import cache
 
 from rimecast.simulation import SimulationSettings, simulate_farm
 
-QUICK_SETTINGS = {"tcn": {"epochs": 2, "most_examples": 1000}, "xgboost": {"trees": 15}}
+QUICK_SETTINGS = {"auto": {"refit_days": 3}, "tcn": {"epochs": 2, "most_examples": 1000}, "xgboost": {"trees": 15}}
 
 
 @cache

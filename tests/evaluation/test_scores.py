@@ -9,6 +9,10 @@ from rimecast.evaluation.scores import Confusion, Tally
 HOUR = pd.Timedelta(hours=1)
 
 
+def labelled(times, step, iced):
+    return Truth(times, step, iced, loss_kw=0 * iced, power_kw=0 * iced)
+
+
 def test_zhangs_table_10():
     scores = Confusion(hits=2185, misses=674, false_alarms=1536, correct_clears=12863).scores()
     assert (round(scores["accuracy"], 3), round(scores["f1"], 3)) == (0.872, 0.664)
@@ -18,7 +22,7 @@ def test_zhangs_table_10():
 def test_counts_give_scikit_learns_scores_on_the_table_of_predictions(seed, threshold):
     random = np.random.default_rng(seed)
     times = pd.date_range("2024-01-01", periods=60, freq="30min", tz="UTC")
-    truth = Truth(times, HOUR / 2, random.choice([0, 1, np.nan], (2, 60)).astype(np.float32))
+    truth = labelled(times, HOUR / 2, random.choice([0, 1, np.nan], (2, 60)).astype(np.float32))
     leads = pd.timedelta_range(0, periods=6, freq="30min")
     predictions = Predictions(("a", "b"), times[::2], leads, random.integers(0, 21, (2, 30, 6)) / 20)
     table = pd.concat(predictions.tables(truth)).dropna()
@@ -38,7 +42,7 @@ def test_counts_give_scikit_learns_scores_on_the_table_of_predictions(seed, thre
 
 def test_each_lead_is_scored_against_its_own_interval():
     times = pd.date_range("2024-01-01", periods=3, freq="h", tz="UTC")
-    truth = Truth(times, HOUR, np.array([[0, 1, np.nan]], np.float32))
+    truth = labelled(times, HOUR, np.array([[0, 1, np.nan]], np.float32))
     predictions = Predictions(("a",), times[:1], pd.timedelta_range(0, periods=3, freq="h"), np.full((1, 1, 3), 0.75))
     tally = Tally.of(predictions, truth)
     assert [tally.confusion(slice(lead, lead + 1)) for lead in range(3)] == [

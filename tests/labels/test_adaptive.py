@@ -87,6 +87,12 @@ def test_a_warm_or_a_dry_stop_is_not_ice():
     assert first_of(changed(dry, SPELL, power_kw=0))["lost_mwh"].sum() == 0
 
 
+def test_a_stop_that_began_in_warm_weather_does_not_become_ice_when_it_turns_cold():
+    outage = slice("2024-01-20", "2024-01-22")
+    labels = first_of(changed(turbine(), outage, power_kw=0))
+    assert labels.loc[outage, "iced"].isna().all()
+
+
 def test_an_event_carries_on_through_calm_and_through_a_fault_that_cuts_it_short():
     calm, fault = slice("2024-01-25 03:00", "2024-01-25 05:50"), slice("2024-01-25 09:00", "2024-01-25 11:50")
     table = changed(changed(turbine(), SPELL, power_kw=0), calm, wind_speed_ms=LOW_WIND[:18])
@@ -122,7 +128,7 @@ def test_the_false_alarm_rate_is_the_warm_time_that_the_test_flags():
     table = changed(changed(turbine(), SPELL, power_kw=0), slice("2024-01-02", "2024-01-03"), power_kw=0)
     farm = Farm({"T0": table}, pd.Timedelta(minutes=10), SITE)
     labeller, labels = labelled(farm)
-    judged = labels["T0"]["iced"].notna()
+    judged = labels["T0"]["expected_kw"] >= 100
     expected = judged["2024-01-02":"2024-01-03"].sum() / judged[:"2024-01-20"].sum()
     assert labeller.false_alarm_rate == pytest.approx(expected, rel=0.05)
     low, high = labeller.loss_range_kwh(prepare(farm), labels)

@@ -38,7 +38,7 @@ def backtest(
     """Train on the past, predict the test period, and score beside the baselines."""
     from rimecast.evaluation.backtest import backtest as run_backtest
     from rimecast.evaluation.experiment import Experiment
-    from rimecast.workflows.backtesting import findings, write_predictions
+    from rimecast.workflows.backtesting import findings, operator_findings, write_predictions
     from rimecast.workflows.files import farm_from_files
 
     method = label_method or ("imported" if labels else None)
@@ -50,10 +50,10 @@ def backtest(
         farm, read_notes = farm_from_files(
             files, reading.options, reading.site, weather, weather_kind, labels, progress
         )
-        result = run_backtest(farm, experiment, progress)
+        result = run_backtest(farm, experiment, progress, outlooks=True)
     if out is not None:
         write_predictions(out, result.predictions, result.truth)
-    report = {"model": experiment.model, **findings(result)}
+    report = {"model": experiment.model, **findings(result), **operator_findings(result)}
     _show_scores(report | {"notes": read_notes + report["notes"]})
 
 
@@ -148,4 +148,6 @@ def _show_scores(report: dict[str, Any], closing: str = "") -> None:
     scores = {report["model"]: report["metrics"], **report["baselines"]}
     period = " to ".join(report["split"][edge][:16].replace("T", " ") for edge in ("test_from", "test_until"))
     rows = [(name, *(row[metric] for metric in report["metrics"])) for name, row in scores.items()]
-    show(report, f"Tested on {period} UTC.", table(["", *report["metrics"]], rows), closing)
+    loss = ", ".join(f"{name} {kw:,.0f}" for name, kw in (report.get("loss") or {}).get("rmse_kw", {}).items())
+    blocks = table(["", *report["metrics"]], rows), loss and f"RMSE of the hourly loss (kW): {loss}."
+    show(report, f"Tested on {period} UTC.", *blocks, closing)

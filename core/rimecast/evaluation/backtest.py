@@ -14,16 +14,19 @@ from rimecast.evaluation.outlooks import Outlooks, covers_horizon
 from rimecast.evaluation.predictions import Predictions, Truth
 from rimecast.evaluation.scores import Tally
 from rimecast.farm import CleanFarm, Farm
+from rimecast.features.columns import signal_values
 from rimecast.features.evidence import count_episodes
 from rimecast.labels import fit_labeller, label_farm
 from rimecast.labels.contract import Labels
 from rimecast.models.contract import Model, ModelSettings
 from rimecast.models.forecast.baselines import Climatology, NeverIce, Persistence
+from rimecast.models.forecast.energy import expected_and_lost, rated_powers
 from rimecast.progress import Progress, part, silent
 from rimecast.quality import prepare
 
 BASELINES: tuple[type[Model], ...] = (Persistence, Climatology, NeverIce)
 EPISODES_TO_JUDGE = 5
+_DAY = pd.Timedelta(days=1)
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,7 @@ def backtest(farm: Farm, experiment: Experiment, progress: Progress = silent, *,
     progress(0.9, "Scoring the test period")
     # The labels to score against may use hindsight: they are the answer sheet, and no forecast has seen them.
     clean = prepare(history.farm)
-    truth = _truth(clean, label_farm(fit_labeller(clean, experiment.labels), clean), split)
+    truth = truth_of(clean, label_farm(fit_labeller(clean, experiment.labels), clean), split)
     predictions = Predictions(turbines, issued_at, leads, np.concatenate(blocks, axis=1))
     tallies = {"model": Tally.of(predictions, truth)}
     if not tallies["model"].counts.any():
@@ -76,16 +79,26 @@ def backtest(farm: Farm, experiment: Experiment, progress: Progress = silent, *,
     for name, parts in baseline_blocks.items():
         tallies[name] = Tally.of(replace(predictions, probability=np.concatenate(parts, axis=1)), truth)
     episodes = count_episodes(truth.iced, truth.times)
-    notes = [*model.learned.notes, *_weather_notes(farm, model)]
+    notes = [*model.learned.notes, *_refit_notes(model, history), *_weather_notes(farm, model)]
     joined = Outlooks.joined(outlook_blocks) if outlook_blocks else None
     warnings = _warnings(tallies, episodes, model)
     return Backtest(split, model, training.end, predictions, truth, tallies, joined, episodes, notes, warnings)
 
 
-def _truth(farm: CleanFarm, labels: Labels, split: Split) -> Truth:
+def truth_of(farm: CleanFarm, labels: Labels, split: Split) -> Truth:
     tested = farm.times >= split.test_from
-    iced = np.stack([labels[name]["iced"].to_numpy(np.float32)[tested] for name in farm.turbines])
-    return Truth(farm.times[tested], farm.step, iced)
+    iced = np.stack([labels[name]["iced"].to_numpy(np.float32) for name in farm.turbines])
+    power_kw = np.hstack([signal_values(table, ["power_kw"]) for table in farm.turbines.values()]).T
+    loss_kw = expected_and_lost(farm, labels)[1] * rated_powers(farm)[:, None]
+    return Truth(farm.times[tested], farm.step, iced[:, tested], loss_kw[:, tested], power_kw[:, tested])
+
+
+def _refit_notes(model: Model, history: History) -> list[str]:
+    tested, in_service = history.refit_interval(model), model.refit_every
+    if tested is None or in_service is None:
+        return []
+    note = f"In the test it was refitted every {tested / _DAY:g} days, each time on earlier data alone."
+    return [note if tested == in_service else f"{note} In service it is refitted every {in_service / _DAY:g} days."]
 
 
 def _weather_notes(farm: Farm, model: Model) -> list[str]:

@@ -2,16 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from math import nan
 from statistics import median
 
 import pandas as pd
 
-from rimecast.farm import Farm
+from rimecast.errors import NotEnoughDataError
+from rimecast.farm import CleanFarm, Farm
 from rimecast.features.evidence import Evidence, TrainingSet
-from rimecast.labels import LabelRecipe, fit_labeller, label_farm
+from rimecast.labels import LabelRecipe, Labels, fit_labeller, label_farm
 from rimecast.models.contract import Model
 from rimecast.progress import Progress, part, silent
 from rimecast.quality import prepare
+
+_ROWS_PER_REFIT = 25_000
 
 
 class History:
@@ -23,28 +27,43 @@ class History:
         self.farm = _with_rated_power(farm.until(until), dict(self._first.rated_kw))
         self._causal = prepare(self.farm, causal=True)
 
-    def training_set(self, moment: pd.Timestamp) -> TrainingSet:
+    def training_set(self, moment: pd.Timestamp, *, needs_labels: bool = True) -> TrainingSet:
+        """Without `needs_labels`, a past too short to label, as for lack of a power curve, is unknown throughout."""
         hindsight = self._first if moment == self._first_fit else prepare(self.farm.until(moment))
-        labeller = fit_labeller(hindsight, self._recipe)
+        try:
+            labeller = fit_labeller(hindsight, self._recipe)
+        except NotEnoughDataError:
+            if needs_labels:
+                raise
+            return TrainingSet(Evidence(self._causal, _unknown(self._causal)), hindsight, _unknown(hindsight))
         evidence = Evidence(self._causal, label_farm(labeller, self._causal))
         return TrainingSet(evidence, hindsight, label_farm(labeller, hindsight))
+
+    def refit_interval(self, model: Model) -> pd.Timedelta | None:
+        """The model's own interval, stretched where there is so much data that refits are slow and change little."""
+        rows = len(self._first.times) * len(self._first.turbines)
+        return model.refit_every and model.refit_every * (rows // _ROWS_PER_REFIT + 1)
 
     def walk(
         self, model: Model, issued_at: pd.DatetimeIndex, progress: Progress = silent
     ) -> Iterator[tuple[TrainingSet, pd.DatetimeIndex]]:
         """Fit the model, and refit it on its schedule. After each fit, yield the issue times that it serves."""
         blocks = [issued_at]
-        if model.refit_every is not None:
-            number = (issued_at - issued_at[0]) // model.refit_every
+        if (interval := self.refit_interval(model)) is not None:
+            number = (issued_at - issued_at[0]) // interval
             blocks = [issued_at[number == block] for block in number.unique()]
         for done, block in enumerate(blocks):
-            training = self.training_set(block[0] if done else self._first_fit)
+            training = self.training_set(block[0] if done else self._first_fit, needs_labels=model.needs_labels)
             if done:
                 progress(0.4 + 0.6 * done / len(blocks), f"Refitting as of {block[0]:%d %b %Y}")
                 model.fit(training)
             else:
                 model.fit(training, part(progress, 0, 0.4 if len(blocks) > 1 else 1))
             yield training, block
+
+
+def _unknown(farm: CleanFarm) -> Labels:
+    return dict.fromkeys(farm.turbines, pd.DataFrame({"iced": nan, "expected_kw": nan}, farm.times))
 
 
 def _with_rated_power(farm: Farm, known: dict[str, float]) -> Farm:

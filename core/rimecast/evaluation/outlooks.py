@@ -11,26 +11,28 @@ from rimecast.evaluation.predictions import Predictions
 from rimecast.features.evidence import HORIZON_HOURS, HOUR, Evidence, TrainingSet
 from rimecast.features.weather_ahead import weather_features
 from rimecast.features.weather_path import weather_path
-from rimecast.models.forecast.energy import Energy, EnergyModel
+from rimecast.models.forecast.energy import Energy, EnergyModel, expected_and_lost, rated_powers
 
 
 @dataclass(frozen=True)
 class Outlooks:
-    """A series of forecasts. Every array starts with the issue axis.
+    """A series of forecasts. But for `rated_kw`, every array starts with the issue axis.
 
     - `probability`, `ice_free_kw`, `loss_kw`: [issue, turbine, lead hour]
     - `loss_range_mwh`: [issue, turbine and then the whole farm, (low, high)]
-    - `iced_now`, `data_age_hours`: [issue, turbine]
+    - `iced_now`, `loss_now_kw` (over the last hour), `data_age_hours`: [issue, turbine]
     - `weather`: [issue, lead hour, feature of `WEATHER_FEATURES`]
     """
 
     turbines: tuple[str, ...]
+    rated_kw: np.ndarray
     issued_at: pd.DatetimeIndex
     probability: np.ndarray
     ice_free_kw: np.ndarray
     loss_kw: np.ndarray
     loss_range_mwh: np.ndarray
     iced_now: np.ndarray
+    loss_now_kw: np.ndarray
     data_age_hours: np.ndarray
     weather: np.ndarray
 
@@ -46,23 +48,29 @@ class Outlooks:
             energy = Energy(unknown, unknown, np.full((len(probability) + 1, len(issued_at), 2), np.nan, np.float32))
         else:
             energy = model.predict(evidence, issued_at, path, probability)
-        by_turbine = (
-            probability,
-            energy.ice_free_kw,
-            energy.loss_kw,
-            energy.loss_range_mwh,
-            evidence.at(evidence.state, issued_at),
-            _data_age_hours(evidence, issued_at),
-        )
-        arrays = [values.swapaxes(0, 1).astype(np.float32) for values in by_turbine]
-        return cls(predictions.turbines, issued_at, *arrays, weather_features(path))  # type: ignore[call-arg]
+        rated_kw = rated_powers(evidence.farm)
+        lost = pd.DataFrame(expected_and_lost(evidence.farm, evidence.labels)[1].T * rated_kw)
+        lost_lately = lost.rolling(HOUR // evidence.farm.step, min_periods=1).mean().ffill().fillna(0).to_numpy().T
+        by_turbine = vars(energy) | {
+            "probability": probability,
+            "iced_now": evidence.at(evidence.state, issued_at),
+            "loss_now_kw": evidence.at(lost_lately, issued_at),
+            "data_age_hours": _data_age_hours(evidence, issued_at),
+        }
+        arrays = {name: values.swapaxes(0, 1).astype(np.float32) for name, values in by_turbine.items()}
+        return cls(predictions.turbines, rated_kw, issued_at, weather=weather_features(path), **arrays)
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
         arrays = {
-            field.name: np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)[2:]
+            field.name: np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)[3:]
         }
-        return cls(parts[0].turbines, parts[0].issued_at.append([part.issued_at for part in parts[1:]]), **arrays)
+        return cls(
+            parts[0].turbines,
+            parts[0].rated_kw,
+            parts[0].issued_at.append([part.issued_at for part in parts[1:]]),
+            **arrays,
+        )
 
 
 def covers_horizon(leads: pd.TimedeltaIndex) -> bool:

@@ -7,16 +7,21 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from rimecast.features.evidence import HOUR
+from rimecast.features.evidence import HOUR, hourly_means
 
 
 @dataclass(frozen=True)
 class Truth:
-    """The labels that predictions are scored against, as [turbine, row]."""
+    """The labels that predictions are scored against, and the energy behind them, as [turbine, row]."""
 
     times: pd.DatetimeIndex
     step: pd.Timedelta
     iced: np.ndarray
+    loss_kw: np.ndarray
+    power_kw: np.ndarray
+
+    def by_hour(self, values: np.ndarray, hours: pd.DatetimeIndex) -> np.ndarray:
+        return hourly_means(values, self.times, hours)
 
     def rows(self, issued_at: pd.DatetimeIndex, leads: pd.TimedeltaIndex) -> np.ndarray:
         """[issue, lead]: the position of each predicted interval, or -1 outside the labels."""

@@ -11,6 +11,7 @@ from rimecast.labels.contract import Labels
 
 HOUR = pd.Timedelta(hours=1)
 HORIZON_HOURS = 48
+EPISODES_APART = 12 * HOUR
 
 
 @dataclass(frozen=True)
@@ -39,8 +40,20 @@ class Evidence:
 
     @cached_property
     def state(self) -> np.ndarray:
-        """[turbine, row]: the last label that was not unknown, and clear before the first."""
-        return np.stack([self.labels[name]["iced"].ffill().fillna(0).to_numpy(np.float32) for name in self.turbines])
+        """[turbine, row]: 1 inside an event where the method follows events, and otherwise the last known label."""
+        tables = [self.labels[name] for name in self.turbines]
+        known = [
+            table["iced"].fillna(table["in_event"].astype(float)) if "in_event" in table else table["iced"]
+            for table in tables
+        ]
+        return np.stack([iced.ffill().fillna(0).to_numpy(np.float32) for iced in known])
+
+    @cached_property
+    def unconfirmed_hours(self) -> np.ndarray:
+        """[turbine, row]: how long ago the last label that was not unknown ended."""
+        row = np.arange(len(self.farm.times), dtype=np.float32)
+        known = np.stack([self.labels[name]["iced"].notna().to_numpy() for name in self.turbines])
+        return (row - np.maximum.accumulate(np.where(known, row, -np.inf), axis=1)) * (self.farm.step / HOUR)
 
 
 @dataclass(frozen=True)
@@ -73,14 +86,17 @@ class TrainingSet:
         return pd.date_range(self.hindsight.times[0].ceil("h"), self.end.floor("h"), freq="h", inclusive="left")
 
     def hourly(self, values: np.ndarray) -> np.ndarray:
-        """[turbine, row] to [turbine, hour]: the mean of the known values, NaN without any."""
-        table = pd.DataFrame(values.T, index=self.hindsight.times)
-        return table.resample("h").mean().reindex(self.hours).to_numpy(np.float32).T
+        return hourly_means(values, self.hindsight.times, self.hours)
 
     @cached_property
     def iced_ahead(self) -> np.ndarray:
         """[turbine, issue hour, lead hour]: the iced share of that hour, NaN if unknown or after the end."""
         return ahead(self.hourly(self.iced), HORIZON_HOURS)
+
+
+def hourly_means(values: np.ndarray, times: pd.DatetimeIndex, hours: pd.DatetimeIndex) -> np.ndarray:
+    """[turbine, row] to [turbine, hour]: the mean of the known values, NaN without any."""
+    return pd.DataFrame(values.T, index=times).resample("h").mean().reindex(hours).to_numpy(np.float32).T
 
 
 def ahead(values: np.ndarray, count: int) -> np.ndarray:
@@ -90,7 +106,7 @@ def ahead(values: np.ndarray, count: int) -> np.ndarray:
     return np.lib.stride_tricks.sliding_window_view(padded, count, axis=-1)[..., : values.shape[-1], :]
 
 
-def count_episodes(iced: np.ndarray, times: pd.DatetimeIndex, apart: pd.Timedelta = 12 * HOUR) -> int:
+def count_episodes(iced: np.ndarray, times: pd.DatetimeIndex) -> int:
     """How many times ice came to the site. Turbines that ice together are one episode, as they share one cause."""
     moments = times[(iced == 1).any(axis=0)]
-    return int(len(moments) > 0) + int((moments[1:] - moments[:-1] > apart).sum())
+    return int(len(moments) > 0) + int((moments[1:] - moments[:-1] > EPISODES_APART).sum())

@@ -29,7 +29,7 @@ class WeatherPath:
     wind_foreseen: np.ndarray
 
 
-def weather_path(farm: CleanFarm, issued_at: pd.DatetimeIndex) -> WeatherPath:
+def weather_path(farm: CleanFarm, issued_at: pd.DatetimeIndex, use_forecast: bool = True) -> WeatherPath:
     """Each hour comes from the newest run issued by then, and past hours that no run covers from measurements.
 
     Runs come first even for the past: a weather model and a nacelle sensor differ by a few degrees, and a path that
@@ -38,7 +38,7 @@ def weather_path(farm: CleanFarm, issued_at: pd.DatetimeIndex) -> WeatherPath:
     hours = _hour_numbers(issued_at)[:, None] + np.arange(-PAST_HOURS, HORIZON_HOURS)
     paths, foreseen = {}, {}
     for signal in PATH_SIGNALS:
-        path = _from_forecasts(farm.source.weather.forecast, signal, issued_at, hours)
+        path = _from_forecasts(farm.source.weather.forecast if use_forecast else None, signal, issued_at, hours)
         foreseen[signal] = ~np.isnan(path[:, PAST_HOURS:])
         past = path[:, :PAST_HOURS]
         if np.isnan(past).any():

@@ -42,6 +42,7 @@ class Model(ABC, Generic[S]):
     settings_class: ClassVar[type[ModelSettings]] = ModelSettings
     presets: ClassVar[dict[str, dict[str, Any]]] = {}
     uses_signals: ClassVar[bool] = False
+    needs_labels: ClassVar[bool] = True
 
     def __init__(self, settings: S, signals: tuple[str, ...] = (), learned: Learned | None = None) -> None:
         """`signals` is the user's choice of inputs; none means all on offer."""

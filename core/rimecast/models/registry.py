@@ -5,6 +5,7 @@ from typing import Any
 
 from rimecast.errors import InputError
 from rimecast.models.contract import Model
+from rimecast.models.forecast.auto import Automatic
 from rimecast.models.forecast.baselines import Climatology, Persistence
 from rimecast.models.forecast.boosted import BoostedForecast
 from rimecast.models.forecast.tcn import TemporalConvolution
@@ -12,13 +13,14 @@ from rimecast.models.forecast.tcn import TemporalConvolution
 MODELS: dict[str, type[Model]] = {
     model.name: model
     for model in (
+        Automatic,
         TemporalConvolution,
         BoostedForecast,
         Persistence,
         Climatology,
     )
 }
-DEFAULT_MODEL = "xgboost"
+DEFAULT_MODEL = Automatic.name
 
 
 def model_class(name: str) -> type[Model]:

@@ -21,4 +21,4 @@ def balanced(iced: np.ndarray, clear: np.ndarray, most: int, least_clear: int = 
     weights = np.repeat(
         [len(iced) / max(len(kept_iced), 1), len(clear) / max(len(kept_clear), 1)], [len(kept_iced), len(kept_clear)]
     )
-    return np.concatenate([kept_iced, kept_clear]), (weights / weights.mean()).astype(np.float32)
+    return np.concatenate([kept_iced, kept_clear]), (weights * len(weights) / max(weights.sum(), 1)).astype(np.float32)

@@ -10,6 +10,8 @@ import pyarrow as pa
 from pyarrow import csv
 
 from rimecast.evaluation.backtest import Backtest
+from rimecast.evaluation.energy_skill import energy_skill
+from rimecast.evaluation.episodes import episode_skill
 from rimecast.evaluation.predictions import Predictions, Truth
 
 
@@ -23,6 +25,23 @@ def findings(result: Backtest) -> dict[str, Any]:
         "notes": result.notes,
         "warnings": result.warnings,
     }
+
+
+def operator_findings(result: Backtest) -> dict[str, Any]:
+    """Episodes caught and the skill of the loss forecast, for models that cover the horizon."""
+    if result.outlooks is None:
+        return {}
+    skill, energy = (
+        episode_skill(result.predictions.hourly(), result.truth),
+        energy_skill(result.outlooks, result.truth),
+    )
+    warned = {
+        "episodes": len(skill.episodes),
+        "caught": skill.caught,
+        "warning_hours": skill.warning_hours,
+        "false_alarms_a_week": skill.false_alarms / skill.weeks,
+    }
+    return {"onsets": warned, "loss": energy and asdict(energy)}
 
 
 def write_predictions(path: Path, predictions: Predictions, truth: Truth) -> None:

@@ -9,6 +9,7 @@ from rimecast.errors import InputError
 from rimecast.evaluation.experiment import utc
 from rimecast.evaluation.outlook import Outlook, by_turbine
 from rimecast.evaluation.outlooks import Outlooks
+from rimecast.evaluation.reasons import reasons
 from rimecast.evaluation.service import forecast_from, replay
 from rimecast.models.model_file import model_bytes, read_model
 from rimecast.progress import Progress, silent
@@ -106,5 +107,6 @@ def _described(outlook: Outlook) -> dict[str, Any]:
         "loss_mwh": outlook.loss_mwh,
         "loss_low_mwh": outlook.loss_range_mwh[0],
         "loss_high_mwh": outlook.loss_range_mwh[1],
+        "reasons": reasons(outlook),
         "hours": hours.rename_axis("valid_at").reset_index().to_dict("records"),
     }

@@ -109,11 +109,13 @@ class AdaptiveLabeller(Labeller[AdaptiveSettings]):
         cold, lately_cold = self._cold(farm, name)
         humidity = table.reindex(columns=["humidity_pct"])["humidity_pct"].to_numpy()
         damp = ~(humidity < self.settings.damp_above_pct) | has_flag(table, Flag.ICE_STATUS)
-        iced = test.events(self.strictness, self._least, lately_cold, cold & _within(damp, _DAMP_MEMORY // farm.step))
+        outage = test.outages(cold)
+        may_start = cold & _within(damp, _DAMP_MEMORY // farm.step)
+        iced = test.events(self.strictness, self._least, lately_cold & ~outage, may_start)
         # Ice often trips a turbine under a code such as imbalance, so a fault that cuts an event short continues it.
         iced |= test.faulted & _nearest(iced, test.judged | ~lately_cold, _LONGEST_ICE_FAULT // farm.step)
         doubtful = (np.isnan(_temp(table)) & (test.depth > self.strictness)) | (test.origin == Source.WEATHER)
-        known = iced | (test.judged & ~doubtful)
+        known = iced | (test.judged & ~doubtful & ~outage)
         bridge = (iced, known | ~lately_cold, LONGEST_BRIDGE // farm.step)
         return pd.DataFrame(
             {

@@ -14,6 +14,7 @@ from rimecast.quality import has_flag
 from rimecast.quality.series import run_totals, steps_in
 
 _SMOOTHING = pd.Timedelta(hours=1)
+_OUTAGE_OPENING = pd.Timedelta(hours=3)
 LONGEST_BRIDGE = pd.Timedelta(hours=72)
 # An event starts this many spreads (P50 - P10) below the median, and lasts while it is a third as deep.
 _SPREADS, _LASTS_AT = 1.5, 1 / 3
@@ -81,3 +82,13 @@ class Shortfall:
         short = np.zeros(len(self.judged), bool)
         short[rows] = low & (evidence >= steps_in(least, self.step))
         return short
+
+    def outages(self, cold: np.ndarray) -> np.ndarray:
+        """Standstills whose first hours were too warm for ice. A cold night later on does not make them icing."""
+        rows = np.flatnonzero(self.judged)
+        stopped, opening = self.stopped[rows], steps_in(_OUTAGE_OPENING, self.step)
+        age = run_totals(stopped, causal=True)
+        began_warm = (age == opening) & (run_totals(stopped, cold[rows], causal=True) == 0)
+        outage = np.zeros(len(self.judged), bool)
+        outage[rows] = stopped & (run_totals(stopped, began_warm, causal=self.causal) > 0)
+        return outage

@@ -1,0 +1,94 @@
+"""Skill by whole icing episodes, which are what an operator lives through and what the sample size really is."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from rimecast.evaluation.predictions import Predictions, Truth
+from rimecast.features.evidence import EPISODES_APART, HOUR
+
+_RESAMPLES = 1000
+_NEAR_HOURS = 6
+_OPENING_HOURS = 24
+
+
+@dataclass(frozen=True)
+class EpisodeSkill:
+    """`episodes` has `start`, `end` and `warning_hours` (NaN if missed) for each episode at the site."""
+
+    episodes: pd.DataFrame
+    false_alarms: int
+    weeks: float
+
+    @property
+    def caught(self) -> int:
+        return int(self.episodes["warning_hours"].notna().sum())
+
+    @property
+    def warning_hours(self) -> float:
+        """The median over the episodes that were caught."""
+        return float(self.episodes["warning_hours"].median()) if self.caught else float("nan")
+
+
+def episode_skill(hourly: Predictions, truth: Truth, threshold: float = 0.5) -> EpisodeSkill:
+    """An episode is caught if, before it began, ice was called on any turbine for some hour of its first day.
+
+    Its warning runs from the first such call. A false alarm is a spell of called hours with no ice within six hours
+    of it, and with at least one hour known to be clear.
+    """
+    iced, clear = (counts.any(axis=0) for counts in _hourly_counts(hourly, truth))
+    issue, lead = np.nonzero((hourly.probability > threshold).any(axis=0))
+    valid = issue + lead
+    rows = []
+    for first, last in _spells(np.flatnonzero(iced)):
+        calls = issue[(issue < first) & (valid >= first) & (valid <= min(last, first + _OPENING_HOURS - 1))]
+        # Ice that was there when the test began cannot have been foreseen in it.
+        if first > 0:
+            start = hourly.issued_at[first]
+            rows.append((start, start + (last - first + 1) * HOUR, first - calls.min() if len(calls) else np.nan))
+    false_alarms = sum(
+        clear[first : last + 1].any() and not iced[max(first - _NEAR_HOURS, 0) : last + _NEAR_HOURS + 1].any()
+        for first, last in _spells(np.unique(valid[valid < len(iced)]))
+    )
+    table = pd.DataFrame(rows, columns=["start", "end", "warning_hours"]).astype({"warning_hours": float})
+    return EpisodeSkill(table, int(false_alarms), len(iced) / (7 * 24))
+
+
+def f1_intervals(hourly: Predictions, rival: np.ndarray, truth: Truth, threshold: float = 0.5) -> np.ndarray | None:
+    """90 % intervals, as [(F1, F1 less the rival's), (low, high)]; None with fewer than two episodes.
+
+    The test period is cut midway between episodes and the pieces are resampled. Resampling single hours would
+    treat one long episode as hundreds of independent successes.
+    """
+    iced, clear = _hourly_counts(hourly, truth)
+    spells = _spells(np.flatnonzero(iced.any(axis=0)))
+    if len(spells) < 2:
+        return None
+    valid = np.minimum(np.arange(iced.shape[1])[:, None] + np.arange(len(hourly.leads)), iced.shape[1])
+    piece = np.searchsorted((spells[:-1, 1] + spells[1:, 0]) / 2, valid).ravel()
+    iced, clear = (np.pad(counts, ((0, 0), (0, 1))) for counts in (iced, clear))
+    drawn = np.random.default_rng(0).multinomial(len(spells), [1 / len(spells)] * len(spells), _RESAMPLES)
+
+    def resampled_f1(probability: np.ndarray) -> np.ndarray:
+        hits, errors = np.zeros((2, len(spells)))
+        for said, ice, no_ice in zip(probability > threshold, iced, clear, strict=True):
+            hits += np.bincount(piece, (said * ice[valid]).ravel(), len(spells))
+            errors += np.bincount(piece, np.where(said, no_ice[valid], ice[valid]).ravel(), len(spells))
+        return 2 * drawn @ hits / np.maximum(drawn @ (2 * hits + errors), 1)
+
+    own = resampled_f1(hourly.probability)
+    return np.quantile([own, own - resampled_f1(rival)], [0.05, 0.95], axis=1).T
+
+
+def _hourly_counts(hourly: Predictions, truth: Truth) -> tuple[np.ndarray, np.ndarray]:
+    """[turbine, issue hour]: how many intervals of that hour were iced, and how many clear."""
+    rows_per_hour = HOUR // truth.step
+    iced, clear = (truth.by_hour(truth.iced == label, hourly.issued_at) * rows_per_hour for label in (1, 0))
+    return np.nan_to_num(iced), np.nan_to_num(clear)
+
+
+def _spells(hours: np.ndarray) -> np.ndarray:
+    """[spell, (first, last)] from sorted hour numbers."""
+    breaks = np.flatnonzero(np.diff(hours) > EPISODES_APART / HOUR)
+    return np.column_stack([np.r_[hours[:1], hours[breaks + 1]], np.r_[hours[breaks], hours[-1:]]]).astype(int)
