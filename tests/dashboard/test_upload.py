@@ -60,8 +60,38 @@ def test_one_file_gives_measurements_and_a_forecast_and_both_mappings_are_reused
     again = upload(later=table.iloc[:200])
     assert find(again.selectbox, "Wind speed").value == "A1"
     assert find(again.selectbox, "Forecast: Wind speed").value == "A3"
-    (job, _) = list_jobs(workspace, kind="import")
-    assert saved_options(workspace, [Path(job.params["paths"][0])]).columns["wind_speed_ms"] == "A1"
+    find(again.selectbox, "What it holds").set_value("forecast").run()
+    assert find(again.selectbox, "Wind speed").value == "A3"
+    (job,) = list_jobs(workspace, kind="import")
+    paths = [Path(job.params["sources"][0]["paths"][0])]
+    winds = [
+        saved_options(workspace, paths, kind=kind).columns["wind_speed_ms"] for kind in (None, "scada", "forecast")
+    ]
+    assert winds == ["A1", "A1", "A3"]
+
+
+def test_a_question_about_one_file_stores_none_and_is_asked_beside_that_file(workspace, monkeypatch):
+    monkeypatch.setattr(trial, "TRIAL_BYTES", 0)
+    scada = scada_table(days=1)
+    mast = scada[["time", "humidity_pct"]].assign(time=scada["time"].dt.strftime("03/04/2024 %H:%M"))
+    app = upload(mast=mast, north=scada)
+    find(app.selectbox, "What it holds").set_value("observed").run()
+    press_import(app, workspace)
+    assert list_sites(workspace) == [] and words(app).count("One question") == 1
+    [box for box in app.selectbox if box.label == "Date order"][1].set_value(True).run()
+    press_import(app, workspace)
+    assert load_farm(workspace, "mast").weather.observed["time"].iloc[0] == pd.Timestamp("2024-04-03", tz="UTC")
+
+
+def test_stored_values_are_replaced_on_request(workspace):
+    table = scada_table(days=2)
+    press_import(upload(north=table), workspace)
+    table.loc[:2, "power_kw"] += 100
+    app = find(upload(north=table).selectbox, "Import into").set_value("north").run()
+    find(app.toggle, "Replace stored values").set_value(True).run()
+    assert "3 stored rows replaced" in words(press_import(app, workspace))
+    (stored,) = load_farm(workspace, "north").turbines.values()
+    assert stored["power_kw"].iloc[0] == pytest.approx(table["power_kw"].iloc[0])
 
 
 @pytest.mark.parametrize("too_large_to_try", [False, True])

@@ -10,6 +10,7 @@ import pytest
 from rimecast.jobs import Worker, cancel, get_job, list_jobs, run_pending, submit
 from rimecast.jobs.kinds import KINDS, Kind
 from rimecast.readers import ReadOptions
+from rimecast.workflows.sources import Source
 from tests.small_files import write_scada
 from tests.waiting import has_ended, wait_for
 
@@ -39,9 +40,9 @@ def test_each_way_a_job_ends(workspace, workloads):
 
 def test_an_import_runs_as_a_job(workspace, tmp_path):
     paths = [write_scada(tmp_path / "a.csv")]
-    job = submit(workspace, "import", "A", paths=paths, options=ReadOptions(), kind="scada", rated_kw=2000)
+    job = submit(workspace, "import", "A", sources=[Source(paths, ReadOptions(), "scada")], rated_kw=2000)
     run_pending(workspace)
-    assert get_job(workspace, job).result["added"] == 12
+    assert get_job(workspace, job).result["reports"][0]["added"] == 12
     assert workspace.store.sites.find("A").settings.rated_kw == 2000
 
 

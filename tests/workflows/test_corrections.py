@@ -149,3 +149,10 @@ def test_new_rows_keep_corrections_and_models_but_new_periods_outdate_those_that
     hours(5, 6).to_csv(tmp_path / "ice.csv", index=False)
     import_files(workspace, site, [tmp_path / "ice.csv"], kind="iced-periods")
     assert changes(workspace, site) == ["the supplied icing periods"]
+
+
+def test_a_farm_is_stored_with_its_corrections_in_order(workspace):
+    given = pd.concat([hours(0, 3), hours(4, 5, ""), hours(1, 2)], ignore_index=True)
+    given["code"] = ["iced", "iced", "clear"]
+    store_farm(workspace, "South", replace(small_farm(), corrections=given))
+    assert load_farm(workspace, "South").corrections.values.tolist() == given.values.tolist()

@@ -16,7 +16,7 @@ class Kind:
 
 
 KINDS: dict[str, Kind] = {
-    "import": Kind("Importing files", "rimecast.workflows.importing:import_files", lane="import {site}"),
+    "import": Kind("Importing files", "rimecast.workflows.uploads:import_upload", lane="import {site}"),
     # One demo at a time leaves a place free for the user's own first import.
     "demo": Kind("Preparing a demo site", "rimecast.workflows.demos:prepare_demo", lane="demo"),
     "train": Kind("Training a model", "rimecast.workflows.training:train"),

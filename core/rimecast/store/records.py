@@ -10,7 +10,7 @@ import pandas as pd
 
 from rimecast.farm import SiteSettings, WeatherKind
 
-SeriesKind = Literal["scada", "observed", "forecast", "status-log", "iced-periods", "corrections"]
+SeriesKind = Literal["scada", "observed", "forecast", "status-log", "iced-periods"]
 SeriesKey = tuple[SeriesKind, str]
 """The kind, and the turbine for SCADA. Other kinds have one table a site, under an empty name."""
 

@@ -14,10 +14,10 @@ from rimecast.readers.options import offset_of
 from rimecast.store.records import ImportRecord, SiteInfo
 from rimecast.store.site_edit import SiteEdit
 from rimecast.workflows.files import FileSummary, check_turbines
-from rimecast.workflows.mappings import save_options, saved_options
+from rimecast.workflows.mappings import ImportKind, save_options, saved_options
 from rimecast.workflows.merging import Change, merge_periods, merge_rows, merge_weather
 from rimecast.workflows.sites import checked_name, get_site, update_settings
-from rimecast.workflows.sources import ImportKind, ReadSource, Source, files_in, read_source, step_in_words
+from rimecast.workflows.sources import ReadSource, Source, files_in, read_source, step_in_words
 from rimecast.workflows.staging import stage_upload
 from rimecast.workflows.workspace import Workspace
 
@@ -93,7 +93,7 @@ def import_sources(
             edit.record_import(reading.kind, files_in(reading.paths), record, workspace.user.name)
             reports.append(report)
     for reading in readings:
-        save_options(workspace, reading.layout, reading.options)
+        save_options(workspace, reading.layout, reading.kind, reading.options)
     return reports
 
 
@@ -117,7 +117,7 @@ def store_farm(workspace: Workspace, name: str, farm: Farm, credit: str = "") ->
         edit.put("forecast", farm.weather.forecast)
         edit.put("status-log", farm.status_log if len(farm.status_log) else None)
         edit.put("iced-periods", farm.iced_periods)
-        edit.put("corrections", farm.corrections if len(farm.corrections) else None)
+        edit.add_corrections(farm.corrections, workspace.user.name)
     return get_site(workspace, name)
 
 
@@ -199,7 +199,7 @@ def _notes_on(change: Change) -> list[str]:
     elif change.conflicts:
         notes.append(
             f"Rows that disagree with what is stored: {change.conflicts:,}. The stored values were kept. "
-            "To use the new ones, import again with --replace."
+            "To use the new ones, import again with “Replace stored values” (--replace)."
         )
     if not change:
         notes.append("Nothing in these files was new to the site.")

@@ -1,10 +1,16 @@
-"""Reading options that were confirmed once and are reused for files with the same headers."""
+"""Reading options that were confirmed once and are reused for files with the same headers.
+
+They are kept per kind of file, because one file may be read twice: for its measurements and for its forecast.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any, Literal, get_args
 
 from rimecast.readers import ReadOptions, preview
 from rimecast.workflows.workspace import Workspace
+
+ImportKind = Literal["scada", "observed", "forecast", "status-log", "iced-periods"]
 
 # The rest, such as the turbine's name or the encoding, describe one file and not its layout.
 REUSED = {
@@ -19,10 +25,10 @@ REUSED = {
 
 
 def saved_options(
-    workspace: Workspace, paths: Sequence[Path], options: ReadOptions | None = None
+    workspace: Workspace, paths: Sequence[Path], options: ReadOptions | None = None, kind: ImportKind | None = None
 ) -> ReadOptions | None:
     """What was confirmed for this layout, if anything. `options` may name the sheet or encoding to look at."""
-    saved = workspace.store.mappings.get(layout_of(paths, options or ReadOptions()))
+    saved = _saved(workspace, layout_of(paths, options or ReadOptions()), kind)
     return ReadOptions.parse(saved) if saved else None
 
 
@@ -30,13 +36,15 @@ def layout_of(paths: Sequence[Path], options: ReadOptions) -> str:
     return preview(paths, ReadOptions(sheet=options.sheet, encoding=options.encoding)).layout_key
 
 
-def save_options(workspace: Workspace, layout: str, options: ReadOptions) -> None:
-    workspace.store.mappings.put(layout, options.model_dump(include=set(REUSED), exclude_defaults=True))
+def save_options(workspace: Workspace, layout: str, kind: ImportKind, options: ReadOptions) -> None:
+    workspace.store.mappings.put(f"{layout} {kind}", options.model_dump(include=set(REUSED), exclude_defaults=True))
 
 
-def with_saved(workspace: Workspace, layout: str, given: ReadOptions) -> tuple[ReadOptions, list[str]]:
+def with_saved(
+    workspace: Workspace, layout: str, kind: ImportKind | None, given: ReadOptions
+) -> tuple[ReadOptions, list[str]]:
     """Fill in what `given` leaves open, with a note if that changed anything."""
-    saved = ReadOptions.parse(workspace.store.mappings.get(layout, {}))
+    saved = ReadOptions.parse(_saved(workspace, layout, kind))
     moved = {signal for signal, header in given.columns.items() if saved.columns.get(signal, header) != header}
     columns = {signal: header for signal, header in saved.columns.items() if header not in given.columns.values()}
     units = {signal: unit for signal, unit in saved.units.items() if signal not in moved}
@@ -52,3 +60,9 @@ def with_saved(workspace: Workspace, layout: str, given: ReadOptions) -> tuple[R
     ]
     note = f"Reused from an earlier file with the same headers: {', '.join(reused)}."
     return options, [note] if reused else []
+
+
+def _saved(workspace: Workspace, layout: str, kind: ImportKind | None) -> dict[str, Any]:
+    """While the kind is not known, the first that was confirmed stands in, SCADA before the rest."""
+    found = (workspace.store.mappings.get(f"{layout} {one}") for one in ([kind] if kind else get_args(ImportKind)))
+    return next((saved for saved in found if saved is not None), {})

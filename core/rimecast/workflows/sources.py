@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal, get_args
+from typing import get_args
 
 import pandas as pd
 
@@ -13,19 +13,29 @@ from rimecast.progress import Progress
 from rimecast.readers import Reading, ReadOptions, read, read_periods
 from rimecast.store.records import SiteInfo
 from rimecast.workflows.files import FileSummary, summarise, weather_table
-from rimecast.workflows.mappings import layout_of, with_saved
+from rimecast.workflows.mappings import ImportKind, layout_of, with_saved
 from rimecast.workflows.workspace import Workspace
-
-ImportKind = Literal["scada", "observed", "forecast", "status-log", "iced-periods"]
 
 
 @dataclass(frozen=True)
 class Source:
-    """Files of one kind. With no `kind`, it is told from their columns."""
+    """Files of one kind. With no `kind`, it is told from their columns.
+
+    Its options are remembered under `layout`, which by default is worked out from the files.
+    """
 
     paths: Sequence[Path]
     options: ReadOptions
     kind: ImportKind | None = None
+    layout: str | None = None
+
+
+class SourceQuestionError(AmbiguousInputError):
+    """A reader's question that says which of an import's sources it is about."""
+
+    def __init__(self, question: AmbiguousInputError, source: Source) -> None:
+        super().__init__(question.cause, question.remedy, question.option, question.choices)
+        self.source = source
 
 
 @dataclass(frozen=True)
@@ -44,13 +54,15 @@ def read_source(workspace: Workspace, source: Source, site: SiteInfo | None, pro
         raise InputError("No file was given.", "Choose at least one file.")
     if kind is not None and kind not in get_args(ImportKind):
         raise InputError(f"There is no kind of file called {kind}.", f"Use {', '.join(get_args(ImportKind))}.")
-    layout = layout_of(paths, source.options)
-    options, notes = with_saved(workspace, layout, source.options)
+    layout = source.layout or layout_of(paths, source.options)
+    options, notes = with_saved(workspace, layout, kind, source.options)
     try:
         return _read_as(Source(paths, options, kind), layout, site, list(notes), progress)
     except InputError as error:
         # The fault may lie with a saved option that the user cannot see.
         error.remedy = " ".join([error.remedy, *notes])
+        if isinstance(error, AmbiguousInputError):
+            raise SourceQuestionError(error, source) from None
         raise
 
 

@@ -11,7 +11,7 @@ import streamlit as st
 from rimecast.errors import InputError
 from rimecast.readers import Preview, ReadOptions, preview, read_periods
 from rimecast.workflows.files import FileSummary, inspect_files
-from rimecast.workflows.mappings import with_saved
+from rimecast.workflows.mappings import REUSED, ImportKind, with_saved
 from rimecast.workflows.workspace import Workspace
 
 
@@ -24,6 +24,17 @@ class Draft:
     options: ReadOptions
     reused: bool = False
     refusal: InputError | None = None
+    kind: ImportKind | None = None
+
+    def read_as(self, workspace: Workspace, layout: str, kind: ImportKind) -> bool:
+        """On a change of kind, take up what was confirmed for the new one, if anything. True if the options changed."""
+        if kind == self.kind:
+            return False
+        self.kind, before = kind, self.options
+        saved, reused = with_saved(workspace, layout, kind, ReadOptions())
+        if reused:
+            self.options, self.reused = before.changed(**saved.model_dump(include=set(REUSED))), True
+        return self.options != before
 
     def answer(self, option: str, value: Any) -> None:
         """Set a reading option, named as `AmbiguousInputError.option` names it."""
@@ -60,11 +71,17 @@ class Draft:
         return sum(path.stat().st_size for path in self.paths)
 
 
-def open_draft(workspace: Workspace, layout: str, paths: tuple[Path, ...], guess: ReadOptions | None = None) -> Draft:
+def open_draft(
+    workspace: Workspace,
+    layout: str,
+    paths: tuple[Path, ...],
+    kind: ImportKind | None = None,
+    guess: ReadOptions | None = None,
+) -> Draft:
     """This session's draft for these files. A new one starts from what was saved for the layout, or else `guess`."""
-    key = "draft-" + hashlib.sha256(repr((layout, paths)).encode()).hexdigest()[:12]
+    key = "draft-" + hashlib.sha256(repr((layout, paths, kind)).encode()).hexdigest()[:12]
     if key not in st.session_state:
-        saved, reused = with_saved(workspace, layout, ReadOptions())
+        saved, reused = with_saved(workspace, layout, kind, ReadOptions())
         st.session_state[key] = Draft(key, paths, saved if reused else guess or saved, bool(reused))
     return st.session_state[key]
 

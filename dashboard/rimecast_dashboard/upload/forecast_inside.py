@@ -13,23 +13,19 @@ from rimecast_dashboard.upload.draft import Draft, open_draft
 from rimecast_dashboard.widgets import text
 
 
-def forecast_layout(layout: str) -> str:
-    """The name under which the second mapping is remembered."""
-    return f"{layout} forecast"
-
-
 def forecast_inside(workspace: Workspace, layout: str, scada: Draft, seen: Preview) -> Draft | None:
     """Offer the second mapping, and return it if the user takes it up."""
-    _, used_before = with_saved(workspace, forecast_layout(layout), ReadOptions())
+    _, used_before = with_saved(workspace, layout, "forecast", ReadOptions())
     if not st.toggle(
         "This file also holds a weather forecast",
         bool(used_before),
         key=f"{scada.key}-also",
+        persist_state="page",
         help="Some exports have forecast weather beside the measurements. Models see further ahead with it.",
     ):
         return None
     measured = seen.columns | scada.options.columns
-    forecast = open_draft(workspace, forecast_layout(layout), scada.paths, _forecast_guess(seen, measured))
+    forecast = open_draft(workspace, layout, scada.paths, "forecast", _forecast_guess(seen, measured))
     # Times are written one way in one file, and every signal is spelled out so that no measured one slips in.
     clock = {name: measured[name] for name in ("time", "clock") if name in measured}
     columns = dict.fromkeys([*SIGNALS, *measured], "") | forecast.options.columns | clock

@@ -11,13 +11,13 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from rimecast.errors import RimecastError
 from rimecast.jobs import Job
 from rimecast.readers import UNIT_CHOICES, Preview
-from rimecast.workflows.importing import ImportKind, stage_upload
+from rimecast.workflows.importing import ImportKind, Source, stage_upload
 from rimecast.workflows.sites import LONGEST_NAME
 from rimecast_dashboard.context import Context
 from rimecast_dashboard.upload import mapping, trial
 from rimecast_dashboard.upload.draft import Draft, cached_preview, open_draft
-from rimecast_dashboard.upload.forecast_inside import forecast_inside, forecast_layout
-from rimecast_dashboard.upload.progress import KIND_NAMES, Part, dismiss_ended, start_import
+from rimecast_dashboard.upload.forecast_inside import forecast_inside
+from rimecast_dashboard.upload.progress import KIND_NAMES, dismiss_ended, start_import, uploader_key
 from rimecast_dashboard.widgets import text
 
 NEW_SITE = "A new site"
@@ -31,7 +31,10 @@ class _Target:
 
 
 def upload_form(page: Context, files: Sequence[UploadedFile], failed: Sequence[Job]) -> None:
-    """`failed` are earlier attempts, whose questions are asked again beside the files they concern."""
+    """`failed` are earlier attempts, whose questions are asked again beside the files they concern.
+
+    The form is hidden while an import runs, so its controls persist: a failure must not lose the answers.
+    """
     paths = [_staged(page, file) for file in files]
     st.subheader("1. Choose the site", anchor=False)
     target = _choose_site(page, paths[0])
@@ -44,12 +47,24 @@ def upload_form(page: Context, files: Sequence[UploadedFile], failed: Sequence[J
     parts = [part for group in checked for part in group or ()]
     obstacle = "Settle what is asked above first." if None in checked else _obstacle(page, target, parts)
     st.subheader("3. Import", anchor=False)
+    replace = not target.is_new and _ask_to_replace(target.name)
+    stored = "Stored values that they disagree with are replaced." if replace else "No stored value is overwritten."
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button("Import", type="primary", icon=":material/upload:", disabled=bool(obstacle)):
             dismiss_ended(page.workspace, failed)
-            start_import(page.workspace, target.name, parts)
+            start_import(page.workspace, target.name, parts, replace)
             st.rerun()
-        st.caption(obstacle or "The files are kept unchanged. Values that the site already has are never overwritten.")
+        st.caption(obstacle or f"The files are kept unchanged. {stored}")
+
+
+def _ask_to_replace(site: str) -> bool:
+    with st.expander("If the files disagree with what is stored", icon=":material/tune:"):
+        return st.toggle(
+            "Replace stored values",
+            key=f"{uploader_key()}-replace-{site}",
+            persist_state="page",
+            help="For a corrected export, or after importing with a wrong unit. Your label corrections are kept.",
+        )
 
 
 def _staged(page: Context, file: UploadedFile) -> Path:
@@ -66,18 +81,27 @@ def _choose_site(page: Context, first: Path) -> _Target:
             "Import into",
             ["", *(site.name for site in page.sites)],
             format_func=lambda name: name or NEW_SITE,
-            key="upload-site",
+            key=f"{uploader_key()}-site",
+            persist_state="page",
             width=340,
             help="Weather, status logs and icing periods go to a site that has SCADA data, or come along with it.",
         )
         if existing:
             return _Target(existing, is_new=False)
         suggestion = first.name.split(".")[0][:LONGEST_NAME]
-        name = st.text_input("Site name", suggestion, LONGEST_NAME, width=340, help="You can rename it later.")
+        name = st.text_input(
+            "Site name",
+            suggestion,
+            LONGEST_NAME,
+            key=f"{uploader_key()}-name-{suggestion}",
+            persist_state="page",
+            width=340,
+            help="You can rename it later.",
+        )
     return _Target(name.strip(), is_new=True)
 
 
-def _obstacle(page: Context, target: _Target, parts: Sequence[Part]) -> str:
+def _obstacle(page: Context, target: _Target, parts: Sequence[Source]) -> str:
     if not target.name:
         return "Give the site a name."
     if target.is_new and any(site.name == target.name for site in page.sites):
@@ -99,6 +123,8 @@ def _by_layout(paths: Sequence[Path]) -> dict[str, tuple[Path, ...]]:
     if len(groups) > 1 and st.toggle(
         "These files are parts of one table",
         len(groups) > MOST_LAYOUTS,
+        key=f"{uploader_key()}-one-table-{len(groups) > MOST_LAYOUTS}",
+        persist_state="page",
         help="Their headers differ. Switch this on if each holds other turbines or signals of the same data.",
     ):
         return {next(iter(groups)): tuple(paths)}
@@ -107,7 +133,7 @@ def _by_layout(paths: Sequence[Path]) -> dict[str, tuple[Path, ...]]:
 
 def _check_group(
     page: Context, layout: str, paths: tuple[Path, ...], starts_site: bool, failed: Sequence[Job]
-) -> list[Part] | None:
+) -> list[Source] | None:
     """Draw one group's controls. None means that it cannot be imported as it stands."""
     more = f" and {len(paths) - 3} more" if len(paths) > 3 else ""
     st.markdown(f":material/description: {', '.join(text.code(path.name) for path in paths[:3])}{more}")
@@ -128,21 +154,24 @@ def _check_group(
         format_func=KIND_NAMES.__getitem__,
         placeholder="Choose what this is",
         key=f"{draft.key}-kind-{starts_site}",  # Guessed afresh, or weather would stay SCADA for an existing site.
+        persist_state="page",
         width=340,
         help="Only a weather forecast may be used to look ahead. Observed weather describes the past.",
     )
     if kind is None:
         return None
+    if draft.read_as(page.workspace, layout, kind):
+        st.rerun()
     if draft.reused:
         zone = f" Times are read in {text.code(draft.options.timezone)}." if draft.options.timezone else ""
         st.caption(f":material/history: Set as you confirmed for an earlier file with the same headers.{zone}")
     mapping.column_controls(draft, seen, kind)
     mapping.reading_controls(draft, seen)
     ready = trial.try_reading(draft, kind, failed)
-    parts = [Part(kind, paths, draft.options, layout)]
+    parts = [Source(paths, draft.options, kind, layout)]
     if kind == "scada" and (forecast := forecast_inside(page.workspace, layout, draft, seen)):
         ready &= trial.try_reading(forecast, "forecast", failed)
-        parts.append(Part("forecast", paths, forecast.options, forecast_layout(layout)))
+        parts.append(Source(paths, forecast.options, "forecast", layout))
     return parts if ready else None
 
 

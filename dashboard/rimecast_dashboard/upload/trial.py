@@ -7,6 +7,7 @@ import streamlit as st
 
 from rimecast.errors import AmbiguousInputError, RimecastError
 from rimecast.jobs import Job
+from rimecast.plain import plain
 from rimecast.signals import SIGNALS
 from rimecast.workflows.files import FileSummary
 from rimecast.workflows.importing import ImportKind
@@ -25,8 +26,8 @@ def try_reading(draft: Draft, kind: ImportKind, failed: Sequence[Job]) -> bool:
         show_error(draft.refusal)
         draft.refusal = None
     for job in failed:
-        if job.option and job.params["options"] == draft.options.model_dump(mode="json"):
-            mapping.ask(draft, AmbiguousInputError(job.cause, job.remedy, job.option, job.choices))
+        if question := _question_for(draft, job):
+            mapping.ask(draft, question)
             return False
     if draft.size_bytes > TRIAL_BYTES:
         return True
@@ -47,6 +48,17 @@ def try_reading(draft: Draft, kind: ImportKind, failed: Sequence[Job]) -> bool:
     else:
         show_notes(summary.notes)
     return True
+
+
+def _question_for(draft: Draft, job: Job) -> AmbiguousInputError | None:
+    """The job's question, if it is about these files and they would still be read the same way."""
+    if not job.option:
+        return None
+    position, _, option = job.option.partition(":")
+    source = job.params["sources"][int(position)]
+    if (source["paths"], source["options"]) != (plain(draft.paths), plain(draft.options)):
+        return None
+    return AmbiguousInputError(job.cause, job.remedy, option, job.choices)
 
 
 def explain(draft: Draft, error: RimecastError) -> None:
