@@ -1,7 +1,8 @@
 """Train on the past, predict a later period as if in service, and score beside the baselines."""
 
-from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -15,16 +16,20 @@ from rimecast.evaluation.predictions import Predictions, Truth
 from rimecast.evaluation.scores import Tally
 from rimecast.farm import CleanFarm, Farm
 from rimecast.features.columns import signal_values
-from rimecast.features.evidence import count_episodes
+from rimecast.features.evidence import TrainingSet, count_episodes
 from rimecast.labels import fit_labeller, label_farm
 from rimecast.labels.contract import Labels
 from rimecast.models.contract import Model, ModelSettings
+from rimecast.models.detection.baselines import AlwaysIced, BelowFreezing, NeverIced
 from rimecast.models.forecast.baselines import Climatology, NeverIce, Persistence
 from rimecast.models.forecast.energy import expected_and_lost, rated_powers
 from rimecast.progress import Progress, part, silent
 from rimecast.quality import prepare
 
-BASELINES: tuple[type[Model], ...] = (Persistence, Climatology, NeverIce)
+BASELINES: dict[str, tuple[type[Model], ...]] = {
+    "forecast": (Persistence, Climatology, NeverIce),
+    "detection": (BelowFreezing, AlwaysIced, NeverIced),
+}
 EPISODES_TO_JUDGE = 5
 _DAY = pd.Timedelta(days=1)
 
@@ -47,42 +52,68 @@ class Backtest:
 
 def backtest(farm: Farm, experiment: Experiment, progress: Progress = silent, *, outlooks: bool = False) -> Backtest:
     model = experiment.new_model()
-    farm = at_forecast_step(farm)
+    farm = at_step_of(model, farm)
     split = experiment.split(farm)
     progress(0, "Labelling the training period")
     history = History(farm, experiment.labels, split.train_until, split.test_until)
     turbines, leads = tuple(history.farm.turbines), model.leads(farm.step)
-    issued_at = pd.date_range(split.test_from, split.test_until, freq="h", inclusive="left")
+    issued_at = issue_times(model, split, farm.step)
+    # Data with no unit has no freezing point.
+    baselines = [kind for kind in BASELINES[model.task] if not (farm.unitless and kind is BelowFreezing)]
+
+    truth = _answer_sheet(history.farm, experiment, split)
 
     blocks, outlook_blocks = [], []
-    baseline_blocks: dict[str, list[np.ndarray]] = defaultdict(list)
-    for training, times in history.walk(model, issued_at, part(progress, 0.05, 0.85)):
-        blocks.append(model.predict(training.evidence, times))
-        for baseline in (kind(ModelSettings()) for kind in BASELINES):
-            baseline.fit(training)
-            same_leads = baseline.leads(farm.step).get_indexer(leads)
-            baseline_blocks[baseline.name].append(baseline.predict(training.evidence, times)[..., same_leads])
+    tallies: dict[str, Tally] = {}
+    for training, times in history.walk(model, issued_at, part(progress, 0.05, 0.95)):
+        block = Predictions(turbines, times, leads, model.predict(training.evidence, times))
+        blocks.append(block.probability)
+        for name, predictions in chain([("model", block)], _beside(block, baselines, training)):
+            tally = Tally.of(predictions, truth)
+            tallies[name] = tallies[name] + tally if name in tallies else tally
         if outlooks and covers_horizon(leads):
-            outlook_blocks.append(Outlooks.of(Predictions(turbines, times, leads, blocks[-1]), training))
+            outlook_blocks.append(Outlooks.of(block, training))
 
-    progress(0.9, "Scoring the test period")
-    # The labels to score against may use hindsight: they are the answer sheet, and no forecast has seen them.
-    clean = prepare(history.farm)
-    truth = truth_of(clean, label_farm(fit_labeller(clean, experiment.labels), clean), split)
     predictions = Predictions(turbines, issued_at, leads, np.concatenate(blocks, axis=1))
-    tallies = {"model": Tally.of(predictions, truth)}
-    if not tallies["model"].counts.any():
-        raise NotEnoughDataError(
-            "No row of the test period is labelled iced or clear, so there is nothing to score.",
-            "Choose a test period in which the turbines ran.",
-        )
-    for name, parts in baseline_blocks.items():
-        tallies[name] = Tally.of(replace(predictions, probability=np.concatenate(parts, axis=1)), truth)
     episodes = count_episodes(truth.iced, truth.times)
     notes = [*model.learned.notes, *_refit_notes(model, history), *_weather_notes(farm, model)]
     joined = Outlooks.joined(outlook_blocks) if outlook_blocks else None
     warnings = _warnings(tallies, episodes, model)
     return Backtest(split, model, training.end, predictions, truth, tallies, joined, episodes, notes, warnings)
+
+
+def _answer_sheet(farm: Farm, experiment: Experiment, split: Split) -> Truth:
+    """The labels to score against. They may use hindsight, since no model sees them."""
+    clean = prepare(farm)
+    truth = truth_of(clean, label_farm(fit_labeller(clean, experiment.labels), clean), split)
+    if np.isnan(truth.iced).all():
+        raise NotEnoughDataError(
+            "No row of the test period is labelled iced or clear, so there is nothing to score.",
+            "Choose a test period in which the turbines ran.",
+        )
+    return truth
+
+
+def _beside(
+    block: Predictions, baselines: list[type[Model]], training: TrainingSet
+) -> Iterator[tuple[str, Predictions]]:
+    """What each baseline says for the same issue times and leads."""
+    for baseline in (kind(ModelSettings()) for kind in baselines):
+        baseline.fit(training)
+        same_leads = baseline.leads(training.hindsight.step).get_indexer(block.leads)
+        probability = baseline.predict(training.evidence, block.issued_at)[..., same_leads]
+        yield baseline.name, replace(block, probability=probability)
+
+
+def at_step_of(model: Model, farm: Farm) -> Farm:
+    return farm if model.task == "detection" else at_forecast_step(farm)
+
+
+def issue_times(model: Model, split: Split, step: pd.Timedelta) -> pd.DatetimeIndex:
+    """A forecast is issued every hour, and a detector speaks as each interval ends."""
+    if model.task == "detection":
+        return pd.date_range(split.test_from.ceil(step) + step, split.test_until, freq=step)
+    return pd.date_range(split.test_from, split.test_until, freq="h", inclusive="left")
 
 
 def truth_of(farm: CleanFarm, labels: Labels, split: Split) -> Truth:
@@ -124,7 +155,11 @@ def _warnings(tallies: dict[str, Tally], episodes: int, model: Model) -> list[st
     if episodes < EPISODES_TO_JUDGE:
         count = "one icing episode" if episodes == 1 else f"{episodes} icing episodes"
         warnings.append(f"The test period has only {count}: too few to judge the model by.")
-    own, persistence = (tallies[name].scores()["f1"] for name in ("model", Persistence.name))
-    if own <= persistence and not isinstance(model, Persistence):
-        warnings.append(f"The model does not beat persistence: F1 {own:.2f} against {persistence:.2f}.")
+    own = tallies["model"].scores()
+    for baseline in BASELINES[model.task][:2]:
+        rival = tallies[baseline.name].scores() if baseline.name in tallies else None
+        if rival and own["f1"] <= rival["f1"] and not isinstance(model, baseline):
+            closer = " Its probabilities are closer to the truth, though." if own["brier"] < rival["brier"] else ""
+            verdict = f"The model does not beat {baseline.title.lower()}: F1 {own['f1']:.2f} against {rival['f1']:.2f}."
+            return [*warnings, verdict + closer]
     return warnings

@@ -37,7 +37,7 @@ def episode_skill(hourly: Predictions, truth: Truth, threshold: float = 0.5) -> 
     Its warning runs from the first such call. A false alarm is a spell of called hours with no ice within six hours
     of it, and with at least one hour known to be clear.
     """
-    iced, clear = (counts.any(axis=0) for counts in _hourly_counts(hourly, truth))
+    iced, clear = (counts.sum(axis=0) > 0 for counts in _hourly_counts(hourly, truth))
     issue, lead = np.nonzero((hourly.probability > threshold).any(axis=0))
     valid = issue + lead
     rows = []

@@ -15,7 +15,7 @@ from rimecast.models.contract import Model
 from rimecast.progress import Progress, part, silent
 from rimecast.quality import prepare
 
-_ROWS_PER_REFIT = 25_000
+_ROWS_PER_REFIT = 60_000
 
 
 class History:

@@ -1,6 +1,6 @@
 """Scores from counts, so that any lead and threshold can be scored again at once without the predictions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import sqrt
 from typing import Self
 
@@ -66,6 +66,12 @@ class Tally:
             errors += np.bincount(lead, (said - label) ** 2, leads)
         hours = (predictions.leads / pd.Timedelta(hours=1)).to_numpy()
         return cls(hours, counts.reshape(leads, BINS, 2), sums.reshape(leads, BINS), errors)
+
+    def __add__(self, other: Self) -> Self:
+        sums = {
+            name: getattr(self, name) + getattr(other, name) for name in ("counts", "probability_sum", "squared_error")
+        }
+        return replace(self, **sums)
 
     def confusion(self, leads: slice | np.ndarray = EVERY_LEAD, threshold: float = 0.5) -> Confusion:
         """Ice is called where the probability is above the threshold."""

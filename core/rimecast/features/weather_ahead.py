@@ -46,19 +46,27 @@ def ramp(values: np.ndarray, zero_at: float, one_at: float) -> np.ndarray:
     return np.clip((values - zero_at) / (one_at - zero_at), 0, 1)
 
 
-def cold_damp_hours(temp: np.ndarray, humidity: np.ndarray, freezing_c: float = 0.0) -> np.ndarray:
-    """Hours of freezing, nearly saturated air that the blades still carry.
+def cold_damp_hours(temp: np.ndarray, humidity: np.ndarray) -> np.ndarray:
+    """Hours of freezing, nearly saturated air that the blades still carry. Without humidity, cold hours count half."""
+    gained = np.nan_to_num(ramp(temp, 1, -1)) * _dampness(humidity)
+    return carried(gained, share_kept(temp, humidity))[:, PAST_HOURS:]
 
-    Thaw takes them away within hours and dry air within days. Without humidity, every cold hour counts half.
-    """
-    damp = np.nan_to_num(ramp(humidity, 80, 95), nan=0.5)
-    gained = np.nan_to_num(ramp(temp, freezing_c + 1, freezing_c - 1)) * damp
-    kept = np.exp(-np.nan_to_num(np.maximum(temp - freezing_c, 0)) / 12 - (1 - damp) / 36 - 1 / 96)
-    carried = np.empty(temp.shape[::-1], np.float32)
-    level = np.zeros(len(temp), np.float32)
+
+def share_kept(temp: np.ndarray, humidity: np.ndarray) -> np.ndarray:
+    """The share of ice that survives each hour. Thaw takes it within hours, and dry air within days."""
+    return np.exp(-np.nan_to_num(np.maximum(temp, 0)) / 12 - (1 - _dampness(humidity)) / 36 - 1 / 96)
+
+
+def carried(gained: np.ndarray, kept: np.ndarray) -> np.ndarray:
+    """[issue, hour]: a running total that keeps only a share of itself each hour."""
+    totals, level = np.empty(gained.shape[::-1], np.float32), np.zeros(len(gained), np.float32)
     for hour, (keep, gain) in enumerate(zip(kept.T, gained.T, strict=True)):
-        carried[hour] = level = level * keep + gain
-    return carried[PAST_HOURS:].T
+        totals[hour] = level = level * keep + gain
+    return totals.T
+
+
+def _dampness(humidity: np.ndarray) -> np.ndarray:
+    return np.nan_to_num(ramp(humidity, 80, 95), nan=0.5)
 
 
 def hours_since_thaw(temp: np.ndarray, thaw_c: float = 1.0) -> np.ndarray:
@@ -67,6 +75,6 @@ def hours_since_thaw(temp: np.ndarray, thaw_c: float = 1.0) -> np.ndarray:
     return np.minimum(hour - last_thaw, PAST_HOURS)[:, PAST_HOURS:]
 
 
-def thaw_since_issue(temp: np.ndarray, freezing_c: float = 0.0) -> np.ndarray:
+def thaw_since_issue(temp: np.ndarray) -> np.ndarray:
     """Degree-hours above freezing from the issue time to the lead hour: what ice present now has to survive."""
-    return np.nan_to_num(np.maximum(temp[:, PAST_HOURS:] - freezing_c, 0)).cumsum(axis=1)
+    return np.nan_to_num(np.maximum(temp[:, PAST_HOURS:], 0)).cumsum(axis=1)

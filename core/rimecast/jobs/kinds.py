@@ -20,5 +20,6 @@ KINDS: dict[str, Kind] = {
     # One demo at a time leaves a place free for the user's own first import.
     "demo": Kind("Preparing a demo site", "rimecast.workflows.demos:prepare_demo", lane="demo"),
     "train": Kind("Training a model", "rimecast.workflows.training:train"),
+    "random-split": Kind("Training on a random split", "rimecast.workflows.flattery:score_random_split"),
     "forecast": Kind("Issuing a forecast", "rimecast.workflows.forecasting:issue_forecast"),
 }

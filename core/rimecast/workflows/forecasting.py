@@ -73,6 +73,11 @@ def read_outlooks(path: Path) -> Outlooks:
     return read_result(path, Outlooks)
 
 
+def tested_outlooks(run: ModelRun) -> Outlooks:
+    """The forecasts of the run's test period."""
+    return read_outlooks(run.folder / OUTLOOKS_FILE)
+
+
 def kept_outlooks(workspace: Workspace, forecast_id: int) -> Outlooks:
     return read_outlooks(workspace.store.runs.get(forecast_id).folder / OUTLOOKS_FILE)
 

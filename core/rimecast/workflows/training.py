@@ -48,7 +48,7 @@ def train(
     started = time.perf_counter()
     result = backtest(farm, experiment, part(report, 0, 0.9), outlooks=True)
     seconds = time.perf_counter() - started
-    fitted_until, latest = result.fitted_until, None
+    fitted_until, facts, latest = result.fitted_until, result.model.learned.facts, None
     if result.outlooks is not None:
         progress(0.92, "Forecasting from the newest data")
         latest, fitted_until = forecast_from(farm, experiment, result.model, fitted_until)
@@ -73,7 +73,7 @@ def train(
             **findings(result),
             "experiment": about["experiment"],
             "task": result.model.task,
-            "facts": result.model.learned.facts,
+            "facts": facts,
             "curve": curve,
             "seconds": seconds,
             "in_service_ready": latest is not None,

@@ -72,3 +72,43 @@ def predicted_and_labelled(probability: pd.Series, iced: pd.DataFrame, threshold
     figure.add_hline(threshold * 100, line={"color": style.GREY, "dash": "dot", "width": 1})
     style.layout(figure, x=style.time_title(zone), y="Chance of ice (%)", height=300)
     return figure.update_yaxes(range=[0, 102])
+
+
+def reliability(table: pd.DataFrame) -> go.Figure:
+    """From `Tally.reliability`."""
+    figure = style.new_figure()
+    figure.add_scatter(x=[0, 100], y=[0, 100], name="Ideal", mode="lines", line={"color": style.GREY, "dash": "dot"})
+    figure.add_scatter(
+        x=table["said"] * 100,
+        y=table["iced"] * 100,
+        customdata=table["count"],
+        name="This model",
+        mode="lines+markers",
+        line_color=style.GREEN,
+        marker_size=4 + 2 * np.log10(table["count"]),
+        hovertemplate="Said %{x:.0f} %, iced %{y:.0f} % of %{customdata:,} predictions<extra></extra>",
+    )
+    return _on_percent_axes(figure, "The model said (%)", "Then labelled iced (%)")
+
+
+def precision_recall(curve: pd.DataFrame, marked: Mapping[str, Mapping[str, float]]) -> go.Figure:
+    """`curve` is from `Tally.by_threshold`; `marked` holds the scores of the model and its baselines."""
+    figure = style.new_figure().add_scatter(
+        x=curve["recall"] * 100,
+        y=curve["precision"] * 100,
+        customdata=curve.index * 100,
+        mode="lines",
+        line_color=style.GREEN,
+        showlegend=False,
+        hovertemplate="Above %{customdata:.0f} %: catches %{x:.0f} %, right %{y:.0f} %<extra></extra>",
+    )
+    colours = iter(colour for colour, _ in _BASELINE_LOOKS)
+    for name, scores in marked.items():
+        marker = {"size": 13, "color": style.GREEN if name == "This model" else next(colours)}
+        point = {"x": [scores["recall"] * 100], "y": [scores["precision"] * 100]}
+        figure.add_scatter(**point, name=name, mode="markers", marker=marker, hovertemplate="%{x:.0f} %, %{y:.0f} %")
+    return _on_percent_axes(figure, "Ice caught, or recall (%)", "Calls that were right, or precision (%)")
+
+
+def _on_percent_axes(figure: go.Figure, x: str, y: str) -> go.Figure:
+    return style.layout(figure, x=x, y=y, height=400).update_xaxes(range=[-2, 102]).update_yaxes(range=[-2, 102])

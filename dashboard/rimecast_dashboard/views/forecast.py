@@ -4,12 +4,14 @@ import pandas as pd
 import streamlit as st
 
 from rimecast.evaluation.outlook import Outlook
+from rimecast.evaluation.reasons import reasons
 from rimecast.features.evidence import HORIZON_HOURS, HOUR
 from rimecast_dashboard.charts import style
 from rimecast_dashboard.charts.forecast import timeline
 from rimecast_dashboard.context import Context
 from rimecast_dashboard.periods import Period
 from rimecast_dashboard.widgets import text
+from rimecast_dashboard.widgets.advice import show_advice
 from rimecast_dashboard.widgets.as_of import find_forecast, pick_moment, serving_run
 from rimecast_dashboard.widgets.display import Headline, answer, show_chart, show_headlines, show_table
 from rimecast_dashboard.widgets.outlook import (
@@ -22,6 +24,7 @@ from rimecast_dashboard.widgets.outlook import (
 )
 
 _SHOWN_BEFORE = 24 * HOUR
+_FARM_NOW = {"iced": "The farm has ice now", "clear": "The farm is clear now", "no data": "Some data is missing"}
 _NOW = {"iced": "is iced now", "clear": "is clear now", "no data": "has no recent data"}
 
 
@@ -30,29 +33,28 @@ def render(page: Context) -> None:
     if run is None:
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        turbine = page.pick_turbine()
+        turbine: str | None = page.pick_turbine()
+        if len(page.site.turbines) > 1 and st.toggle("Whole farm", help="The mean chance, and the sums of power."):
+            turbine = None
         moment = pick_moment(page)
     shown = find_forecast(page, run, moment)
     if shown is None:
         return
-    if turbine not in shown.outlooks.turbines:
+    if turbine is not None and turbine not in shown.outlooks.turbines:
         st.info(f"{text.code(turbine)} had sent no data by then.")
         return
     outlook = shown.outlook(turbine)
-    answer(f"{text.code(turbine)} {_NOW[outlook.state]}. {ahead_sentence(outlook, page.zone)}")
+    now = _FARM_NOW[outlook.state] if turbine is None else f"{text.code(turbine)} {_NOW[outlook.state]}"
+    answer(f"{now}. {ahead_sentence(outlook, page.zone)}")
     show_basis(page, shown)
     show_headlines(
         peak_headline(outlook, page.zone), _onset_headline(outlook, page.zone), *loss_headlines(outlook, page)
     )
-
-    period = Period(shown.issued_at - _SHOWN_BEFORE, shown.issued_at + HORIZON_HOURS * HOUR)
-    farm = page.farm()
-    measured = period.cut(farm.turbines[turbine]).reindex(
-        columns=[] if farm.source.unitless else ["air_temp_c", "humidity_pct", "power_kw"]
-    )
-    iced = style.periods_of(period.cut(page.labels()[turbine]["iced"]) == 1, farm.step)
+    with st.container(border=True):
+        st.markdown(f":material/help: **Why.** {text.plain(' '.join(reasons(outlook, page.zone)))}")
+    show_advice(page, shown, turbine)
     show_chart(
-        timeline(outlook.hours, measured.reindex(columns=["air_temp_c", "humidity_pct", "power_kw"]), iced, page.zone),
+        timeline(outlook.hours, *_measured(page, outlook), page.zone),
         "Hour by hour",
         "Solid lines are measured, and dashed lines are forecast. The bar at the top marks labelled ice, "
         "so a replay shows what then happened.",
@@ -63,6 +65,21 @@ def render(page: Context) -> None:
             table, "Hourly forecast", "One row for each hour ahead.", formats=dict.fromkeys(table.columns[1:], "%,.0f")
         )
     show_trust(shown)
+
+
+def _measured(page: Context, outlook: Outlook) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The signals around the issue time, and the periods in which at least half of the turbines shown were iced."""
+    period = Period(outlook.issued_at - _SHOWN_BEFORE, outlook.issued_at + HORIZON_HOURS * HOUR)
+    farm, labels = page.farm(), page.labels()
+    names = list(farm.turbines) if outlook.turbine is None else [outlook.turbine]
+    signals = ["air_temp_c", "humidity_pct", "power_kw"]
+    rows = pd.concat(
+        period.cut(farm.turbines[name]).reindex(columns=signals).assign(iced=period.cut(labels[name]["iced"]))
+        for name in names
+    )
+    means = rows.groupby(level=0).mean()
+    measured = means[signals] * (float("nan") if farm.source.unitless else [1, 1, len(names)])
+    return measured, style.periods_of(means["iced"] >= 0.5, farm.step)
 
 
 def _onset_headline(outlook: Outlook, zone: str) -> Headline:

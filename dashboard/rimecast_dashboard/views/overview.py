@@ -8,6 +8,7 @@ from rimecast_dashboard.charts import style
 from rimecast_dashboard.charts.forecast import risk_map
 from rimecast_dashboard.context import Context
 from rimecast_dashboard.widgets import text
+from rimecast_dashboard.widgets.advice import show_advice
 from rimecast_dashboard.widgets.as_of import find_forecast, pick_moment, serving_run
 from rimecast_dashboard.widgets.display import Headline, answer, show_chart, show_headlines, show_table
 from rimecast_dashboard.widgets.notices import link
@@ -29,6 +30,7 @@ def render(page: Context) -> None:
         answer(f"{_now_sentence(farm, len(turbines))} {_ahead_sentence(farm, turbines, page.zone)}")
         show_basis(page, shown)
         show_headlines(*_headlines(farm, turbines, page.zone), *loss_headlines(farm, page))
+        show_advice(page, shown)
 
     probability = pd.DataFrame({one.turbine: one.hours["probability"] for one in turbines})
     show_chart(

@@ -5,9 +5,11 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from rimecast.evaluation.decisions import Remedy
 from rimecast.farm import SiteSettings
 from rimecast.jobs.demos import restore_demos
 from rimecast.workflows.analysis import estimated_rated_kw, status_codes
+from rimecast.workflows.decisions import get_remedy, save_remedy
 from rimecast.workflows.demos import missing_demos
 from rimecast.workflows.sites import LONGEST_NAME, delete_site, rename_site, update_settings
 from rimecast_dashboard.context import Context, select_site
@@ -35,7 +37,7 @@ def render(page: Context) -> None:
             f"Times are shown in {text.plain(settings.timezone.replace('_', ' '))}, and a lost MWh costs "
             f"{settings.price_per_mwh:g} {text.plain(settings.currency)}."
         )
-        sections = [_site, _rated_power, _status_codes, _manage] if page.site.turbines else [_site, _manage]
+        sections = [_site, _remedy, _rated_power, _status_codes, _manage] if page.site.turbines else [_site, _manage]
         for section in sections:
             with st.container(border=True), guarded():
                 section(page)
@@ -64,6 +66,16 @@ def _site(page: Context) -> None:
     )
     settings = settings_form(SiteSettings, current, f"site-{page.site.id}", skip=("timezone", "rated_kw"))
     _save(page, "Save site and price", dict(settings) | {"timezone": zone})
+
+
+def _remedy(page: Context) -> None:
+    st.subheader("Heating or stopping", anchor=False)
+    st.caption("The advice to act or wait rests on these. The defaults are placeholders, so enter your own.")
+    saved = get_remedy(page.workspace, page.site.name)
+    remedy = settings_form(Remedy, saved, f"remedy-{page.site.id}")
+    if st.button("Save action", type="primary", disabled=remedy == saved):
+        save_remedy(page.workspace, page.site.name, remedy)
+        st.rerun()
 
 
 def _rated_power(page: Context) -> None:

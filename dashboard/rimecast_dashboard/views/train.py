@@ -6,25 +6,21 @@ import pandas as pd
 import streamlit as st
 
 from rimecast.evaluation.experiment import TEST_SHARE
-from rimecast.jobs import Job, submit
+from rimecast.jobs import submit
 from rimecast.labels import METHODS
 from rimecast.models.registry import DEFAULT_MODEL, MODELS
 from rimecast.workflows.features import get_signals
 from rimecast.workflows.runs import ModelRun, list_runs
-from rimecast_dashboard.charts.evaluation import loss_curve
 from rimecast_dashboard.context import Context
 from rimecast_dashboard.periods import Period
 from rimecast_dashboard.widgets import text
-from rimecast_dashboard.widgets.display import answer, show_chart
+from rimecast_dashboard.widgets.display import answer
 from rimecast_dashboard.widgets.job_panel import job_panel, latest_job
 from rimecast_dashboard.widgets.notices import link
-from rimecast_dashboard.widgets.runs import run_title, show_out_of_date
+from rimecast_dashboard.widgets.runs import run_title, show_loss_curve, show_method, show_out_of_date
 from rimecast_dashboard.widgets.settings_form import settings_form
 
 _DEFAULTS = "Recommended"
-_CURVE_HELP = (
-    "The model's error as it learns. It should fall and level off; a held-out error that rises is overfitting."
-)
 
 
 def render(page: Context) -> None:
@@ -37,7 +33,7 @@ def render(page: Context) -> None:
             _verdict(runs[0]) if runs else "No model has been trained for this site yet. The defaults are a good start."
         )
     with st.container():
-        job_panel(page.workspace, job, draw=_draw_live)
+        job_panel(page.workspace, job, draw=lambda job: show_loss_curve(job.points))
         if runs and not busy:
             show_out_of_date(page, runs[0], with_link=False)
             _show_latest(runs[0])
@@ -65,13 +61,8 @@ def _show_latest(run: ModelRun) -> None:
     with st.container(horizontal=True):
         link("evaluate", "See how far to trust it")
         link("forecast", "Read the forecast")
-    if run.curve:
-        with st.expander("How it learned", icon=":material/trending_down:"):
-            show_chart(loss_curve(run.curve), "Loss curve", _CURVE_HELP)
-
-
-def _draw_live(job: Job) -> None:
-    show_chart(loss_curve(job.points), "Loss curve", _CURVE_HELP, key="live-loss")
+    with st.expander("What it chose, and how it learned", icon=":material/trending_down:"):
+        show_method(run)
 
 
 def _model_choices(page: Context) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """Charts, tables and headline figures, shown the same way on every page."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -85,6 +85,14 @@ def show_table(
     columns |= {header: st.column_config.NumberColumn(format=form) for header, form in (formats or {}).items()}
     columns |= column_config or {}
     return st.dataframe(table, hide_index=True, column_config=columns, key=f"table-{name}", placeholder="–", **more)
+
+
+def show_tabs(tabs: Mapping[str, Callable[..., None]], key: str, *arguments: Any) -> None:
+    """Only the open tab is drawn, so the others cost nothing."""
+    for tab, draw in zip(st.tabs(list(tabs), key=key, on_change="rerun"), tabs.values(), strict=True):
+        if tab.open:
+            with tab:
+                draw(*arguments)
 
 
 def to_csv(table: pd.DataFrame) -> bytes:

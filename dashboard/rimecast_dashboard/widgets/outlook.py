@@ -3,6 +3,7 @@
 import pandas as pd
 import streamlit as st
 
+from rimecast.evaluation.backtest import EPISODES_TO_JUDGE
 from rimecast.evaluation.outlook import POSSIBLE, Outlook
 from rimecast_dashboard.context import Context
 from rimecast_dashboard.widgets import text
@@ -84,5 +85,10 @@ def show_trust(shown: Shown) -> None:
     """How the model did in its test, in one line."""
     run = shown.run
     record = f"F1 {run.metrics['f1']:.2f}, against {run.baselines['persistence']['f1']:.2f} for assuming no change"
-    tested = f"Over {text.count(run.episodes, 'icing episode')} in its test it scored {record}." if run.episodes else ""
-    st.caption(f"Model: {text.plain(run.name)}, run {run.id}. {tested} {text.plain(' '.join(run.warnings))}")
+    tested = (
+        f"Over {text.count(run.episodes, 'icing episode')} in its test it scored {record}."
+        if run.episodes
+        else "Its test had no icing."
+    )
+    caveat = "That is too little icing to judge it by." if run.episodes < EPISODES_TO_JUDGE else ""
+    st.caption(f"Model: {text.plain(run.name)}, run {run.id}. {tested} {caveat}")

@@ -83,14 +83,7 @@ class EnergyModel:
 
     def _severity(self, evidence: Evidence, issued_at: pd.DatetimeIndex) -> np.ndarray:
         """[turbine, issue, lead hour]: the share lost if iced. It starts from the present loss where there is one."""
-        expected, lost = expected_and_lost(evidence.farm, evidence.labels)
-        rows = max(3 * HOUR // evidence.farm.step, 1)
-        iced = lost > 0
-        recent = [
-            pd.DataFrame(np.where(iced, part, 0).T).rolling(rows, min_periods=1).sum() for part in (lost, expected)
-        ]
-        present = (recent[0] / recent[1].where(recent[1] > 1e-3)).ffill().fillna(self.severity).clip(0, 1)
-        excess = evidence.at((present.to_numpy().T - self.severity) * evidence.state, issued_at)
+        excess = evidence.at((present_severity(evidence, self.severity) - self.severity) * evidence.state, issued_at)
         return self.severity + excess[..., None] * np.exp(-np.arange(HORIZON_HOURS) / _SEVERITY_FADE_HOURS)
 
     def _range(
@@ -109,6 +102,16 @@ class EnergyModel:
             mwh = ((dice < probability[:, issue, None]) * taken * at_stake).sum(axis=-1) * rated_kw[:, None] / 1000
             ranges[:, issue] = np.quantile(np.vstack([mwh, mwh.sum(axis=0)]), RANGE, axis=1).T
         return ranges
+
+
+def present_severity(evidence: Evidence, typical: float) -> np.ndarray:
+    """[turbine, row]: the share of power lost in the last three hours that had a loss; `typical` before the first."""
+    expected, lost = expected_and_lost(evidence.farm, evidence.labels)
+    rows = max(3 * HOUR // evidence.farm.step, 1)
+    taken, at_stake = (
+        pd.DataFrame(np.where(lost > 0, part, 0).T).rolling(rows, min_periods=1).sum() for part in (lost, expected)
+    )
+    return (taken / at_stake.where(at_stake > 1e-3)).ffill().fillna(typical).clip(0, 1).to_numpy().T
 
 
 def rated_powers(farm: CleanFarm) -> np.ndarray:

@@ -84,7 +84,8 @@ def fit(
         logits = network(*map(torch.from_numpy, windows.batch(chosen)))
         return functional.binary_cross_entropy_with_logits(logits, truth[chosen], cell_weights[chosen])
 
-    best, best_loss = {}, np.inf
+    best: dict[str, np.ndarray] = {}
+    best_loss = np.inf
     for epoch in range(1, settings.epochs + 1):
         network.train()
         losses = []

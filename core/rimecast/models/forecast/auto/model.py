@@ -105,4 +105,4 @@ def _explanation(blend: np.ndarray, episodes: int) -> str:
         f"It has learned from {episodes} icing episode{'s' * (episodes > 1)}. Of {len(blend)} candidates, each tested "
         f"on stretches later than it was fitted to, most weight ({100 * blend[best]:.0f} %) went to the one in which "
         f"blades freeze at {FREEZING_POINTS_C[best]:+.1f} °C by the site's temperature data."
-    )
+    ).replace("-", "−")

@@ -8,11 +8,12 @@ import pandas as pd
 from scipy.special import expit
 
 from rimecast.features.evidence import HORIZON_HOURS, Evidence
-from rimecast.features.weather_ahead import cold_damp_hours, ramp, thaw_since_issue, trailing
+from rimecast.features.weather_ahead import carried, cold_damp_hours, ramp, share_kept, trailing
 from rimecast.features.weather_path import PAST_HOURS, WeatherPath
+from rimecast.models.forecast.energy import present_severity
 
 # Name: (expected weight, standard deviation), in log-odds. A day of freezing fog makes ice likely, warm or dry air
-# rules it out, and ice that is there stays until it thaws.
+# rules it out, and ice that is there stays until it thaws, the longer the more there is.
 PRIOR = {
     "constant": (-4.0, 2.0),
     "freezing": (1.0, 1.5),
@@ -24,27 +25,31 @@ PRIOR = {
     "wind": (0.0, 1.5),
     "cooling": (0.0, 1.0),
     "built_up": (2.0, 1.5),
-    "built_up_in_fog": (1.0, 1.5),
     "built_up_far_ahead": (-0.5, 0.7),
     "built_up_unforeseen": (-1.5, 0.7),
-    "own_ice_left": (3.0, 1.5),
+    "fog_driven_on": (1.0, 1.5),
+    "own_ice_left": (2.0, 1.5),
+    "heavy_ice_left": (1.5, 1.5),
+    "heavy_ice_not_thawed": (1.0, 1.5),
     "site_ice_left": (1.0, 1.5),
+    "ice_and_no_forecast": (1.0, 1.5),
     "just_seen": (2.0, 1.0),
     "expected_ice_absent": (-1.5, 1.5),
     "exposure": (1.0, 0.3),
 }
 PRIOR_MEAN, PRIOR_SPREAD = np.array(list(PRIOR.values())).T
 _LEAD = np.arange(HORIZON_HOURS, dtype=np.float32)
+_AHEAD = np.s_[:, PAST_HOURS:]
 
 
 @dataclass(frozen=True)
 class Present:
-    """[turbine, issue]: whether each turbine is iced, and for how many hours that has not been confirmed.
-
-    `exposure` has a value per turbine.
+    """[turbine, issue]: whether each turbine is iced, the share of its power that this takes, and for how many hours
+    its state has not been confirmed. `exposure` has a value per turbine.
     """
 
     iced: np.ndarray
+    severity: np.ndarray
     unconfirmed_hours: np.ndarray
     exposure: np.ndarray
 
@@ -52,6 +57,7 @@ class Present:
     def at(cls, evidence: Evidence, issued_at: pd.DatetimeIndex, exposure: dict[str, float]) -> Self:
         return cls(
             evidence.at(evidence.state, issued_at),
+            evidence.at(present_severity(evidence, typical=0.5) * evidence.state, issued_at),
             evidence.at(evidence.unconfirmed_hours, issued_at, np.inf),
             np.array([exposure.get(name, 0.0) for name in evidence.turbines]),
         )
@@ -59,37 +65,48 @@ class Present:
 
 @dataclass(frozen=True)
 class Terms:
-    """The terms for a series of issue times, if blades freeze at `freezing_c` on the weather data's thermometer."""
+    """The terms for a series of issue times, if blades freeze at `freezing_c` on the weather data's thermometer.
 
-    weather: np.ndarray  # [issue, lead hour, term]
-    ice_left: np.ndarray  # [issue, lead hour]
+    `weather` is [issue, lead hour, term]. The other arrays are [issue, lead hour]: how much of the present ice is
+    left, how much would be left of a heavy load, and where there is no forecast to tell.
+    """
+
+    weather: np.ndarray
+    left: np.ndarray
+    not_thawed: np.ndarray
+    unforeseen: np.ndarray
     present: Present
 
     @classmethod
     def of(cls, path: WeatherPath, present: Present, freezing_c: float) -> Self:
-        above = path.air_temp_c - np.float32(freezing_c)
-        lately = trailing(above, 12)
-        built_up, in_fog = (
-            np.log1p(cold_damp_hours(path.air_temp_c, path.humidity_pct - stricter, freezing_c)) / np.log(25)
-            for stricter in (0, 5)
-        )
+        above, humidity, wind = path.air_temp_c - np.float32(freezing_c), path.humidity_pct, path.wind_speed_ms[_AHEAD]
+        lately, kept = trailing(above, 12), share_kept(above, humidity)[_AHEAD]
+        built_up = np.log1p(cold_damp_hours(above, humidity)) / np.log(25)
+        # Accretion goes with cloud water times wind. Only what comes after the issue counts: the state shows the rest.
+        fog = ramp(above[_AHEAD], 1, -1) * ramp(humidity[_AHEAD], 87, 99) * np.nan_to_num(wind, nan=7) / 7
         weather = [
             np.ones_like(built_up),
-            expit(-above[:, PAST_HOURS:] / 1.5),
+            expit(-above[_AHEAD] / 1.5),
             expit(-lately.min(axis=-1) / 1.5),
             expit(-lately.max(axis=-1) / 2),
             ramp(lately.mean(axis=-1), 0, 12) * 2,
-            ramp(trailing(path.humidity_pct, 12).mean(axis=-1), 95, 65),
-            ramp(above[:, PAST_HOURS:], -8, -20),
-            ramp(path.wind_speed_ms[:, PAST_HOURS:], 0, 10) - 0.5,
-            np.tanh((above[:, PAST_HOURS - 24 : -24] - above[:, PAST_HOURS:]) / 4),
+            ramp(trailing(humidity, 12).mean(axis=-1), 95, 65),
+            ramp(above[_AHEAD], -8, -20),
+            ramp(wind, 0, 10) - 0.5,
+            np.tanh((above[:, PAST_HOURS - 24 : -24] - above[_AHEAD]) / 4),
             built_up,
-            in_fog,
             built_up * _LEAD / HORIZON_HOURS,
             built_up * ~path.foreseen * (1 - np.exp(-_LEAD / 12)),
+            np.log1p(carried(np.nan_to_num(fog) * path.foreseen, kept)) / np.log(10),
         ]
-        ice_left = np.exp(-thaw_since_issue(path.air_temp_c, freezing_c) / 30 - _LEAD / 72)
-        return cls(np.nan_to_num(np.stack(weather, axis=-1, dtype=np.float32)), ice_left, present)
+        thaw = np.nan_to_num(np.maximum(above[_AHEAD], 0)).cumsum(axis=1)
+        return cls(
+            np.nan_to_num(np.stack(weather, axis=-1, dtype=np.float32)),
+            np.sqrt(kept.cumprod(axis=1)),
+            np.exp(-thaw / 60),
+            ~path.foreseen * np.exp(-_LEAD / 48),
+            present,
+        )
 
     def rows(self, turbine: np.ndarray, issue: np.ndarray, lead: np.ndarray) -> np.ndarray:
         """[example, term], in the order of `PRIOR`."""
@@ -103,13 +120,17 @@ class Terms:
 
     def _own(self, turbine: np.ndarray, issue: np.ndarray, lead: np.ndarray) -> list[np.ndarray]:
         """The terms that depend on the turbine."""
-        iced, left = self.present.iced[turbine, issue], self.ice_left[issue, lead]
-        since_seen = lead + self.present.unconfirmed_hours[turbine, issue]
+        present, left = self.present, self.left[issue, lead]
+        iced, severity = present.iced[turbine, issue], present.severity[turbine, issue]
+        since_seen = lead + present.unconfirmed_hours[turbine, issue]
         built_up_now = self.weather[issue, 0, list(PRIOR).index("built_up")]
         return [
             iced * left,
-            self.present.iced.mean(axis=0)[issue] * left,
+            severity * left,
+            severity * self.not_thawed[issue, lead],
+            present.iced.mean(axis=0)[issue] * left,
+            iced * self.unforeseen[issue, lead],
             (2 * iced - 1) * np.exp(-since_seen / 4),
             (1 - iced) * built_up_now * np.exp(-since_seen / 24),
-            self.present.exposure[turbine],
+            present.exposure[turbine],
         ]
