@@ -9,7 +9,8 @@ from rimecast_dashboard.evaluate.choice import OWN, Choice, pick
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.display import Headline, answer, show_headlines, show_tabs
 from rimecast_dashboard.widgets.notices import lacks
-from rimecast_dashboard.widgets.runs import METRICS, show_method, show_out_of_date
+from rimecast_dashboard.widgets.run_details import show_method
+from rimecast_dashboard.widgets.runs import METRICS, show_out_of_date
 
 
 def render(page: Context) -> None:
@@ -23,7 +24,7 @@ def render(page: Context) -> None:
     if choice.run.in_service_ready:
         tabs |= {"Episodes": episodes.show, "Energy and money": money.show}
     tabs |= {
-        "How it was made": lambda page, choice: show_method(choice.run),
+        "How it was made": lambda page, choice: show_method(page, choice.run),
         "Random split": flattery.show,
         "All runs": stored.show,
     }

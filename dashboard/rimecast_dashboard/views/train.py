@@ -17,7 +17,8 @@ from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.display import answer
 from rimecast_dashboard.widgets.job_panel import job_panel, latest_job
 from rimecast_dashboard.widgets.notices import link
-from rimecast_dashboard.widgets.runs import run_title, show_loss_curve, show_method, show_out_of_date
+from rimecast_dashboard.widgets.run_details import show_loss_curve, show_method
+from rimecast_dashboard.widgets.runs import run_title, show_out_of_date
 from rimecast_dashboard.widgets.settings_form import settings_form
 
 _DEFAULTS = "Recommended"
@@ -36,7 +37,7 @@ def render(page: Context) -> None:
         job_panel(page.workspace, job, draw=lambda job: show_loss_curve(job.points))
         if runs and not busy:
             show_out_of_date(page, runs[0], with_link=False)
-            _show_latest(runs[0])
+            _show_latest(page, runs[0])
 
     st.subheader("1. Choose a model", anchor=False)
     choices = _model_choices(page)
@@ -57,12 +58,16 @@ def _verdict(run: ModelRun) -> str:
     return f"{text.plain(run_title(run))} scored F1 {run.metrics['f1']:.2f}{rival}."
 
 
-def _show_latest(run: ModelRun) -> None:
+def _show_latest(page: Context, run: ModelRun) -> None:
     with st.container(horizontal=True):
         link("evaluate", "See how far to trust it")
         link("forecast", "Read the forecast")
-    with st.expander("What it chose, and how it learned", icon=":material/trending_down:"):
-        show_method(run)
+    fold = st.expander(
+        "What it chose, and how it learned", icon=":material/trending_down:", key="how", on_change="rerun"
+    )
+    if fold.open:
+        with fold:
+            show_method(page, run)
 
 
 def _model_choices(page: Context) -> dict[str, Any]:

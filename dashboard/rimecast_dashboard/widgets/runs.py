@@ -7,13 +7,11 @@ import streamlit as st
 
 from rimecast.evaluation.backtest import BASELINES
 from rimecast.labels import METHODS
-from rimecast.models.registry import MODELS
 from rimecast.workflows.runs import ModelRun
 from rimecast.workflows.staleness import changes_since
-from rimecast_dashboard.charts.evaluation import loss_curve
 from rimecast_dashboard.context import Context
 from rimecast_dashboard.widgets import text
-from rimecast_dashboard.widgets.display import show_chart, show_table
+from rimecast_dashboard.widgets.display import show_table
 from rimecast_dashboard.widgets.notices import link
 
 BASELINE_TITLES = {baseline.name: baseline.title for task in BASELINES.values() for baseline in task}
@@ -31,31 +29,6 @@ METRIC_FORMATS = {title: "%.3f" if name == "brier" else "%.2f" for name, title i
 
 def run_title(run: ModelRun) -> str:
     return f"Run {run.id}: {run.name}"
-
-
-def show_method(run: ModelRun) -> None:
-    """What the model chose and why, and how its training went."""
-    st.markdown("\n".join(f"- {text.plain(note)}" for note in (MODELS[run.experiment.model].summary, *run.notes)))
-    if "candidates" in run.facts:
-        headers = {
-            "freezing_c": "Blades freeze at (°C)",
-            "validation_error": "Error on later data",
-            "share": "Weight (%)",
-        }
-        table = pd.DataFrame(run.facts["candidates"]).eval("share = 100 * share").rename(columns=headers)
-        meaning = "Each was fitted to earlier stretches of the training data and judged on later ones. Lower is better."
-        show_table(
-            table, "Candidates", meaning, formats=dict(zip(headers.values(), ("%+.1f", "%.4f", "%.0f"), strict=True))
-        )
-    if run.curve:
-        show_loss_curve(run.curve)
-
-
-def show_loss_curve(points: list[dict[str, float]]) -> None:
-    meaning = (
-        "The model's error as it learns. It should fall and level off; a held-out error that rises is overfitting."
-    )
-    show_chart(loss_curve(points), "Loss curve", meaning)
 
 
 def show_out_of_date(page: Context, run: ModelRun, *, with_link: bool = True) -> None:
