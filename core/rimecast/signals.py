@@ -53,10 +53,27 @@ SIGNALS: dict[str, Signal] = {
     )
 }
 
+# Features computed from signals (see `features.derived`). No file is read into these.
+_DERIVED: dict[str, Signal] = {
+    signal.name: signal
+    for signal in (
+        Signal("wind_to_power", "Wind against power"),
+        Signal("wind_to_speed", "Wind against rotor speed"),
+        Signal("wind_to_power_and_speed", "Wind against power and speed"),
+        Signal("power_residual", "Power residual, of rated"),
+        Signal("power_residual_relative", "Power residual, of expected"),
+        Signal("wind_direction_sin", "Wind direction, sine"),
+        Signal("wind_direction_cos", "Wind direction, cosine"),
+        Signal("nacelle_direction_sin", "Nacelle direction, sine"),
+        Signal("nacelle_direction_cos", "Nacelle direction, cosine"),
+    )
+}
+
 
 def label_of(column: str, with_unit: bool = True) -> str:
     """The on-screen name of a column. One that is no known signal keeps the user's header."""
-    signal = SIGNALS.get(column.removeprefix(WEATHER_PREFIX))
+    name = column.removeprefix(WEATHER_PREFIX)
+    signal = SIGNALS.get(name) or _DERIVED.get(name)
     if signal is None:
         return column
     label = f"{signal.label}, weather" if column.startswith(WEATHER_PREFIX) else signal.label

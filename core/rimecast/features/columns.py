@@ -29,14 +29,18 @@ def chosen_signals(farm: CleanFarm, chosen: Sequence[str]) -> list[str]:
     for name in chosen:
         if name not in offered:
             present = any(name in table and table[name].notna().any() for table in farm.turbines.values())
-            raise NotEnoughDataError(
-                f"The signal “{label_of(name, with_unit=False)}” is {'constant' if present else 'missing'} "
-                "in the training period.",
-                "Leave it out of the chosen signals.",
-            )
+            raise unusable_signal(name, present=present)
     if not offered:
         raise NotEnoughDataError("No signal varies in the training period.", "Import more data.")
     return list(chosen) or offered
+
+
+def unusable_signal(name: str, *, present: bool) -> NotEnoughDataError:
+    return NotEnoughDataError(
+        f"The signal “{label_of(name, with_unit=False)}” is {'constant' if present else 'missing'} "
+        "in the training period.",
+        "Leave it out of the chosen signals.",
+    )
 
 
 def signal_values(table: pd.DataFrame, names: Sequence[str]) -> np.ndarray:
