@@ -1,5 +1,6 @@
 """The calls into XGBoost. Import this inside functions only, so that a process loads it just when it must."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,23 @@ def fit(
         evals=[(data, "training")],
         verbose_eval=False,
         callbacks=[_Reporter(trees, progress)],
+    )
+    return np.frombuffer(booster.save_raw("ubj"), np.uint8)
+
+
+def fit_margins(
+    inputs: np.ndarray,
+    targets: np.ndarray,
+    parameters: dict[str, Any],
+    trees: int,
+    objective: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]] | None = None,
+) -> np.ndarray:
+    """Like `fit`, from a margin of 0. `objective` maps margins to gradients and Hessians, in place of logistic loss."""
+    booster = xgboost.train(
+        {"objective": "binary:logistic", "base_score": 0.5, "max_bin": 64, **parameters},
+        xgboost.QuantileDMatrix(inputs, targets, max_bin=64),
+        trees,
+        obj=objective and (lambda margins, _: objective(margins)),
     )
     return np.frombuffer(booster.save_raw("ubj"), np.uint8)
 

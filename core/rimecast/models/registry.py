@@ -5,6 +5,8 @@ from typing import Any
 
 from rimecast.errors import InputError
 from rimecast.models.contract import Model
+from rimecast.models.detection.tpa import ATTENTION_DETECTORS
+from rimecast.models.detection.tri import TriXGBoost
 from rimecast.models.forecast.auto import Automatic
 from rimecast.models.forecast.baselines import Climatology, Persistence
 from rimecast.models.forecast.boosted import BoostedForecast
@@ -18,6 +20,8 @@ MODELS: dict[str, type[Model]] = {
         BoostedForecast,
         Persistence,
         Climatology,
+        *ATTENTION_DETECTORS,
+        TriXGBoost,
     )
 }
 DEFAULT_MODEL = Automatic.name

@@ -1,0 +1,122 @@
+"""Which rows are labelled, unlabelled or held back for validation, and what the learners see of each."""
+
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+import pandas as pd
+
+from rimecast.errors import NotEnoughDataError
+from rimecast.farm import Flag
+from rimecast.features.evidence import HOUR, Evidence, TrainingSet
+from rimecast.features.inputs import Inputs
+from rimecast.models.detection.tri.curtailment import curtailed
+from rimecast.models.detection.tri.settings import TriSettings
+from rimecast.models.sampling import balanced, evenly
+from rimecast.quality import has_flag
+from rimecast.quality.series import true_runs
+
+VALIDATION_SHARE = 0.3
+
+
+@dataclass(frozen=True)
+class Examples:
+    """`weight` is how many rows a labelled example stands for, and `late` marks the validation period."""
+
+    inputs: np.ndarray
+    iced: np.ndarray
+    weight: np.ndarray
+    late: np.ndarray
+    unlabelled: np.ndarray
+    validation_from: pd.Timestamp
+    filtered: int
+
+
+def gather(
+    training: TrainingSet,
+    inputs: Inputs,
+    pitches: dict[str, float],
+    settings: TriSettings,
+    most: int,
+    rng: np.random.Generator,
+) -> Examples:
+    """At most `most` examples with a label, of which the labelled share keep it, and as many that never had one."""
+    farm, length = training.evidence.farm, len(training.hindsight.times)
+    gaps = np.stack([has_flag(farm.turbines[name], Flag.GAP)[:length] for name in training.turbines])
+    filtered = np.stack([curtailed(farm, name, pitches, settings)[:length] for name in training.turbines])
+    usable = ~gaps & ~filtered
+    span = ceil(settings.doubtful_hours * HOUR / farm.step)
+    labels = np.where(usable & ~doubtful(training.iced, span), training.iced, np.nan)
+    cut = validation_start(labels)
+
+    flat = labels.ravel()
+    iced_rows = np.flatnonzero(flat == 1)
+    known, weight = balanced(iced_rows, np.flatnonzero(flat == 0), most, most - min(len(iced_rows), most // 2))
+    iced, late = flat[known] == 1, known % length >= cut
+    groups = 2 * iced + late
+    if len(np.unique(groups)) < 4:
+        raise NotEnoughDataError(
+            "The training period cannot be divided into an earlier and a later part that each have iced and clear rows.",
+            "Start the test period later, shorten the doubtful time before ice, or turn the curtailment filter off.",
+        )
+    shown = keep_share(groups, settings.labelled_share, rng)
+    unknown = evenly(np.flatnonzero(usable.ravel() & np.isnan(flat)), most)
+
+    turbine, row = np.divmod(np.concatenate([known[shown], known[~shown], unknown]), length)
+    values = np.empty((len(row), len(inputs.names) * (1 + len(settings.mean_hours))), np.float32)
+    for number, name in enumerate(training.turbines):
+        own = turbine == number
+        values[own] = describe(inputs, training.evidence, name, row[own], settings.mean_hours)
+    labelled, unlabelled = np.split(values, [shown.sum()])
+    start = training.hindsight.times[cut]
+    return Examples(labelled, iced[shown], weight[shown], late[shown], unlabelled, start, int(filtered.sum()))
+
+
+def describe(
+    inputs: Inputs, evidence: Evidence, turbine: str, rows: np.ndarray, mean_hours: tuple[float, ...]
+) -> np.ndarray:
+    """[row, input]: the inputs at these rows, followed by their trailing means."""
+    spans = [ceil(hours * HOUR / evidence.farm.step) for hours in mean_hours]
+    return with_trailing_means(inputs.values(evidence, turbine), rows, spans)
+
+
+def with_trailing_means(values: np.ndarray, rows: np.ndarray, spans: list[int]) -> np.ndarray:
+    """A mean covers `span` rows that end with the row itself, or as many as there are."""
+    sums = np.zeros((len(values) + 1, values.shape[1]))
+    np.cumsum(values, axis=0, dtype=float, out=sums[1:])
+    parts = [values[rows]]
+    for span in spans:
+        first = np.maximum(rows + 1 - span, 0)
+        parts.append(((sums[rows + 1] - sums[first]) / (rows + 1 - first)[:, None]).astype(np.float32))
+    return np.hstack(parts)
+
+
+def doubtful(iced: np.ndarray, span: int) -> np.ndarray:
+    """[turbine, row]: the clear rows with an iced one among the next `span`."""
+    seen = np.cumsum(iced == 1, axis=1)
+    ahead = np.minimum(np.arange(iced.shape[1]) + span, iced.shape[1] - 1)
+    return (iced == 0) & (seen[:, ahead] > seen)
+
+
+def validation_start(labels: np.ndarray) -> int:
+    """The row from which about `VALIDATION_SHARE` of the ice is still to come.
+
+    It lies midway between two of the site's icing spells, unless that would leave either side with little ice.
+    """
+    iced = (labels == 1).sum(axis=0)
+    to_come = 1 - np.cumsum(iced) / max(iced.sum(), 1)
+    first, after = true_runs(pd.DataFrame(labels.T).ffill().eq(1).any(axis=1).to_numpy())
+    lulls = (after[:-1] + first[1:]) // 2
+    miss = np.abs(to_come[lulls - 1] - VALIDATION_SHARE)
+    if len(lulls) and miss.min() <= 0.2:
+        return int(lulls[miss.argmin()])
+    return int(np.argmax(to_come <= VALIDATION_SHARE))
+
+
+def keep_share(groups: np.ndarray, share: float, rng: np.random.Generator) -> np.ndarray:
+    """A random mask that keeps this share of every group, rounded up."""
+    kept = np.zeros(len(groups), bool)
+    for group in np.unique(groups):
+        members = rng.permutation(np.flatnonzero(groups == group))
+        kept[members[: ceil(share * len(members))]] = True
+    return kept
