@@ -20,6 +20,11 @@ KINDS: dict[str, Kind] = {
     # One demo at a time leaves a place free for the user's own first import.
     "demo": Kind("Preparing a demo site", "rimecast.workflows.demos:prepare_demo", lane="demo"),
     "train": Kind("Training a model", "rimecast.workflows.training:train"),
+    "compare": Kind("Comparing models", "rimecast.workflows.comparisons:run_comparison"),
+    "import-model": Kind("Importing a model", "rimecast.workflows.model_exchange:import_model"),
+    "detect": Kind("Detecting ice", "rimecast.workflows.detection:detect_now"),
     "random-split": Kind("Training on a random split", "rimecast.workflows.flattery:score_random_split"),
     "forecast": Kind("Issuing a forecast", "rimecast.workflows.forecasting:issue_forecast"),
+    "feature-sweep": Kind("Sweeping the signals", "rimecast.workflows.features:run_sweep"),
+    "feature-selection": Kind("Selecting signals", "rimecast.workflows.features:select_by_information"),
 }

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from rimecast.features.columns import chosen_signals, signal_values
 from rimecast.features.evidence import HORIZON_HOURS, HOUR, Evidence, TrainingSet
+from rimecast.features.inputs import Inputs
 from rimecast.features.weather_ahead import WEATHER_FEATURES, weather_features
 from rimecast.features.weather_path import weather_path
 from rimecast.models.contract import Learned, Model, ModelSettings, hours_to_steps, require_both_classes
@@ -19,6 +19,9 @@ _DIRECTIONS = {"humidity_pct": 1, "humidity_12h_pct": 1, "cold_damp_hours": 1, "
 
 class BoostedSettings(ModelSettings):
     weather_ahead: bool = setting(True, "Use the weather forecast", "Where the site has one.")
+    derived_features: bool = setting(
+        True, "Use derived features", "Such as the power residual. A saved set of signals overrides this.", expert=True
+    )
     trees: int = setting(150, "Trees", "More trees fit the past more closely.", ge=1, le=5000, expert=True)
     depth: int = setting(4, "Tree depth", "How many signals one tree can combine.", ge=1, le=12, expert=True)
     learning_rate: float = setting(
@@ -38,7 +41,10 @@ class BoostedForecast(Model[BoostedSettings]):
 
         targets = training.iced_ahead
         require_both_classes(targets)
-        self.learned = Learned(facts={"signals": chosen_signals(training.hindsight, self.signals)})
+        self.learned = Learned()
+        Inputs.fit(training, self.signals, derived=self.settings.derived_features).store(
+            self.learned.arrays, self.learned.facts
+        )
         kept, weights = balanced(np.flatnonzero(targets > 0), np.flatnonzero(targets == 0), _MOST_EXAMPLES, 30_000)
         turbine, issue, lead = np.unravel_index(kept, targets.shape)
         recent = np.stack([self._recent(training.evidence, name, training.hours) for name in training.turbines])
@@ -78,7 +84,7 @@ class BoostedForecast(Model[BoostedSettings]):
 
     def _recent(self, evidence: Evidence, turbine: str, issued_at: pd.DatetimeIndex) -> np.ndarray:
         """[issue, feature]: this turbine's state, the site's, and each signal's mean over the last three hours."""
-        values = pd.DataFrame(signal_values(evidence.farm.turbines[turbine], self.learned.facts["signals"]))
+        values = pd.DataFrame(Inputs.restore(self.learned.arrays, self.learned.facts).unscaled(evidence, turbine))
         means = values.rolling(max(3 * HOUR // evidence.farm.step, 1), min_periods=1).mean().to_numpy(np.float32)
         states = [evidence.state[evidence.turbines.index(turbine)], evidence.state.mean(axis=0)]
         return evidence.at(np.vstack([*states, means.T]), issued_at, np.nan).T

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from rimecast.errors import NotEnoughDataError
-from rimecast.features.columns import chosen_signals, signal_values
 from rimecast.features.evidence import HORIZON_HOURS, HOUR, Evidence, TrainingSet, ahead, count_episodes
+from rimecast.features.inputs import Inputs
 from rimecast.features.scaling import Scaler, Scaling
 from rimecast.features.weather_ahead import weather_features
 from rimecast.features.weather_path import weather_path
@@ -34,6 +34,9 @@ class TcnSettings(ModelSettings):
     weather_ahead: bool = setting(True, "Use the weather forecast", "Where the site has one.")
     epochs: int = setting(10, "Epochs", "Passes over the training examples.", ge=1, le=500)
     present_state: bool = setting(True, "Use the present state", "Whether each turbine is iced now.", expert=True)
+    derived_features: bool = setting(
+        True, "Use derived features", "Such as the power residual. A saved set of signals overrides this.", expert=True
+    )
     true_probabilities: bool = setting(
         True, "Undo balancing", "Weights examples so that balancing does not inflate probabilities.", expert=True
     )
@@ -79,6 +82,7 @@ class TemporalConvolution(Model[TcnSettings]):
             "horizon_hours": 1.0,
             "weather_ahead": False,
             "present_state": False,
+            "derived_features": False,
             "true_probabilities": False,
             "keep_best_epoch": False,
             "batch_size": 8,
@@ -133,11 +137,9 @@ class TemporalConvolution(Model[TcnSettings]):
         )
 
     def _fit_scaling(self, training: TrainingSet) -> None:
-        farm = training.hindsight
-        signals = chosen_signals(farm, self.signals)
-        values = np.vstack([signal_values(table, signals) for table in farm.turbines.values()])
-        scaler = Scaler.fit(values, self.settings.scaling)
-        self.learned = Learned({"scaler": scaler.to_array()}, {"signals": signals})
+        inputs = Inputs.fit(training, self.signals, self.settings.scaling, derived=self.settings.derived_features)
+        self.learned = Learned()
+        inputs.store(self.learned.arrays, self.learned.facts)
         if self.settings.weather_ahead:
             weather = weather_features(weather_path(training.evidence.farm, training.hours[::12]))
             scaler = Scaler.fit(weather.reshape(-1, weather.shape[-1]), "z-score")
@@ -163,10 +165,10 @@ class TemporalConvolution(Model[TcnSettings]):
     def _windows(
         self, evidence: Evidence, names: tuple[str, ...], turbine: np.ndarray, issued_at: pd.DatetimeIndex
     ) -> Windows:
-        scaler, length = Scaler.from_array(self.learned.arrays["scaler"]), self._window_rows(evidence.farm.step)
+        inputs, length = Inputs.restore(self.learned.arrays, self.learned.facts), self._window_rows(evidence.farm.step)
         series = []
         for name in names:
-            values = scaler.apply(signal_values(evidence.farm.turbines[name], self.learned.facts["signals"]))
+            values = inputs.values(evidence, name)
             if self.settings.present_state:
                 values = np.column_stack([values, evidence.state[evidence.turbines.index(name)]])
             series.append(np.pad(values, ((length, 0), (0, 0))))
