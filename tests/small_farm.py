@@ -5,7 +5,12 @@ from functools import cache
 
 from rimecast.simulation import SimulationSettings, simulate_farm
 
-QUICK_SETTINGS = {"auto": {"refit_days": 3}, "tcn": {"epochs": 2, "most_examples": 1000}, "xgboost": {"trees": 15}}
+QUICK_SETTINGS = {
+    "auto": {"refit_days": 3},
+    "tcn": {"epochs": 2, "most_examples": 1000},
+    "xgboost": {"trees": 15},
+    "tri-xgboost": {"trees": [20], "depth": [3], "learning_rate": [0.3], "most_rounds": 1, "most_examples": 3000},
+}
 
 
 @cache

@@ -24,6 +24,8 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "train": modelling.train,
     "forecast": modelling.forecast,
     "models": modelling.models,
+    "export-model": modelling.export_model,
+    "import-model": modelling.import_model,
 }
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)

@@ -1,4 +1,4 @@
-"""`backtest`, `train`, `forecast` and `models`."""
+"""`backtest`, `train`, `forecast` and `models`, and moving a model in and out."""
 
 import json
 from pathlib import Path
@@ -16,6 +16,7 @@ Preset = Annotated[str | None, typer.Option(metavar="NAME", help="A named set of
 ModelSettings = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="A model setting.")]
 Signals = Annotated[list[str] | None, typer.Option("--signal", metavar="NAME", help="An input. Default: all.")]
 LabelMethod = Annotated[str | None, typer.Option(metavar="METHOD", help="How to label the data.")]
+RunNumber = Annotated[int | None, typer.Option(metavar="N", help="Default: the run in service.")]
 TestFrom = Annotated[str | None, typer.Option(metavar="TIME", help="ISO, in UTC. Default: the last fifth.")]
 TestUntil = Annotated[str | None, typer.Option(metavar="TIME", help="ISO, in UTC. Default: the end.")]
 
@@ -78,7 +79,7 @@ def train(
 
 def forecast(
     site: SiteName,
-    run: Annotated[int | None, typer.Option(metavar="N", help="Default: the run in service.")] = None,
+    run: RunNumber = None,
     as_of: Annotated[str | None, typer.Option(metavar="TIME", help="Replay a past moment (ISO, in UTC).")] = None,
 ) -> None:
     """Forecast the 48 hours after a stored site's newest data."""
@@ -91,6 +92,30 @@ def forecast(
     rows = [[entry.get(key, "Whole farm") for key in keys] for entry in (*report["turbines"], report["farm"])]
     headers = ["Turbine", "Now", "Peak", "Likely from (UTC)", "Until (UTC)", "Loss (MWh)", "Low", "High"]
     show(report, f"Issued {report['issued_at']:%Y-%m-%d %H:%M} UTC by run {report['run']}.", table(headers, rows))
+
+
+def export_model(
+    site: SiteName,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="Where to write it.", show_default=False)],
+    run: RunNumber = None,
+) -> None:
+    """Write a stored model, with its settings, as one file."""
+    from rimecast.workflows import model_exchange
+    from rimecast.workflows.runs import run_in_service
+
+    with open_workspace() as workspace:
+        run = run or run_in_service(workspace, site).id
+        out.write_bytes(model_exchange.export_model(workspace, site, run))
+    show({"run": run, "file": out}, f"Wrote run {run} to {out}.")
+
+
+def import_model(file: Annotated[Path, typer.Argument(metavar="FILE", show_default=False)], site: SiteName) -> None:
+    """Test an exported model on a stored site, and keep it there."""
+    from rimecast.workflows import model_exchange
+
+    with open_workspace() as workspace, progress_bar() as progress:
+        report = model_exchange.import_model(workspace, site, file, progress)
+    _show_scores(report, f"Stored as run {report['run']}.")
 
 
 def models() -> None:

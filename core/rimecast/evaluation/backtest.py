@@ -31,6 +31,7 @@ BASELINES: dict[str, tuple[type[Model], ...]] = {
     "detection": (BelowFreezing, AlwaysIced, NeverIced),
 }
 EPISODES_TO_JUDGE = 5
+_IMPORTED = "This model was imported. If it was trained on the days of this test, its scores flatter it."
 _DAY = pd.Timedelta(days=1)
 
 
@@ -41,6 +42,7 @@ class Backtest:
     split: Split
     model: Model
     fitted_until: pd.Timestamp
+    fit_seconds: float
     predictions: Predictions
     truth: Truth
     tallies: dict[str, Tally]
@@ -50,8 +52,16 @@ class Backtest:
     warnings: list[str]
 
 
-def backtest(farm: Farm, experiment: Experiment, progress: Progress = silent, *, outlooks: bool = False) -> Backtest:
-    model = experiment.new_model()
+def backtest(
+    farm: Farm,
+    experiment: Experiment,
+    progress: Progress = silent,
+    *,
+    outlooks: bool = False,
+    fitted: Model | None = None,
+) -> Backtest:
+    """A `fitted` model is tested as it is, in place of training the experiment's."""
+    model = fitted or experiment.new_model()
     farm = at_step_of(model, farm)
     split = experiment.split(farm)
     progress(0, "Labelling the training period")
@@ -65,7 +75,8 @@ def backtest(farm: Farm, experiment: Experiment, progress: Progress = silent, *,
 
     blocks, outlook_blocks = [], []
     tallies: dict[str, Tally] = {}
-    for training, times in history.walk(model, issued_at, part(progress, 0.05, 0.95)):
+    as_it_is = [(history.training_set(split.train_until), issued_at)] if fitted else None
+    for training, times in as_it_is or history.walk(model, issued_at, part(progress, 0.05, 0.95)):
         block = Predictions(turbines, times, leads, model.predict(training.evidence, times))
         blocks.append(block.probability)
         for name, predictions in chain([("model", block)], _beside(block, baselines, training)):
@@ -76,10 +87,12 @@ def backtest(farm: Farm, experiment: Experiment, progress: Progress = silent, *,
 
     predictions = Predictions(turbines, issued_at, leads, np.concatenate(blocks, axis=1))
     episodes = count_episodes(truth.iced, truth.times)
-    notes = [*model.learned.notes, *_refit_notes(model, history), *_weather_notes(farm, model)]
+    notes = [*model.learned.notes, *([] if fitted else _refit_notes(model, history)), *_weather_notes(farm, model)]
     joined = Outlooks.joined(outlook_blocks) if outlook_blocks else None
-    warnings = _warnings(tallies, episodes, model)
-    return Backtest(split, model, training.end, predictions, truth, tallies, joined, episodes, notes, warnings)
+    warnings = _warnings(tallies, episodes, model) + [_IMPORTED] * bool(fitted)
+    return Backtest(
+        split, model, training.end, history.fit_seconds, predictions, truth, tallies, joined, episodes, notes, warnings
+    )
 
 
 def _answer_sheet(farm: Farm, experiment: Experiment, split: Split) -> Truth:

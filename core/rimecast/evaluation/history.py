@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from math import nan
 from statistics import median
+from time import perf_counter
 
 import pandas as pd
 
@@ -21,6 +22,7 @@ _ROWS_PER_REFIT = 60_000
 class History:
     def __init__(self, farm: Farm, recipe: LabelRecipe, first_fit: pd.Timestamp, until: pd.Timestamp) -> None:
         """Covers the moments from `first_fit` to `until`. Estimated rated powers are fixed at `first_fit`."""
+        self.fit_seconds = 0.0
         self._recipe = recipe
         self._first_fit = first_fit
         self._first = prepare(farm.until(first_fit))
@@ -54,11 +56,13 @@ class History:
             blocks = [issued_at[number == block] for block in number.unique()]
         for done, block in enumerate(blocks):
             training = self.training_set(block[0] if done else self._first_fit, needs_labels=model.needs_labels)
+            started = perf_counter()
             if done:
                 progress(0.4 + 0.6 * done / len(blocks), f"Refitting as of {block[0]:%d %b %Y}")
                 model.fit(training)
             else:
                 model.fit(training, part(progress, 0, 0.4 if len(blocks) > 1 else 1))
+            self.fit_seconds += perf_counter() - started
             yield training, block
 
 

@@ -51,6 +51,11 @@ class ModelRun:
         }
         return cls(run.id, run.name, run.created_at, run.folder, **(run.summary | parsed))
 
+    @property
+    def rival(self) -> str:
+        """The name of the baseline with the best F1."""
+        return max(self.baselines, key=lambda name: self.baselines[name]["f1"])
+
     def tally(self, name: str = "model") -> Tally:
         """Of the model, or of a baseline by name."""
         return read_result(self.folder / f"tally-{name}.safetensors", Tally)

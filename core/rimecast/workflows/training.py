@@ -1,7 +1,6 @@
 """Train a model on a stored site and keep the run."""
 
 import hashlib
-import time
 from dataclasses import replace
 from typing import Any
 
@@ -12,8 +11,8 @@ from rimecast.evaluation.backtest import backtest
 from rimecast.evaluation.experiment import Experiment
 from rimecast.evaluation.service import forecast_from
 from rimecast.farm import Farm
+from rimecast.models.contract import Model
 from rimecast.models.model_file import model_bytes
-from rimecast.models.registry import DEFAULT_MODEL
 from rimecast.progress import Progress, part, silent
 from rimecast.workflows.backtesting import findings
 from rimecast.workflows.features import get_signals
@@ -26,18 +25,22 @@ from rimecast.workflows.staleness import label_fingerprint
 from rimecast.workflows.workspace import Workspace
 
 
-def train(
-    workspace: Workspace, site: str, progress: Progress = silent, model: str = DEFAULT_MODEL, **choices: Any
-) -> dict[str, Any]:
-    """Backtest, store the run and issue its first forecast.
-
-    `choices` are further fields of `Experiment`; the labels and signals default to those saved for the site.
-    """
+def train(workspace: Workspace, site: str, progress: Progress = silent, **choices: Any) -> dict[str, Any]:
+    """Backtest, store the run and issue its first forecast. `choices` are fields of `Experiment`."""
     workspace.require_analyst()
-    recipe = get_recipe(workspace, site)
-    saved = {"labels": recipe, "signals": get_signals(workspace, site)}
-    experiment = Experiment.parse({**saved, "model": model, **choices})
-    farm, site_id = load_farm(workspace, site), get_site(workspace, site).id
+    experiment = site_experiment(workspace, site, **choices)
+    return backtest_and_store(workspace, site, load_farm(workspace, site), experiment, progress)
+
+
+def site_experiment(workspace: Workspace, site: str, **choices: Any) -> Experiment:
+    """The labels and signals default to those saved for the site."""
+    return Experiment.parse({"labels": get_recipe(workspace, site), "signals": get_signals(workspace, site), **choices})
+
+
+def backtest_and_store(
+    workspace: Workspace, site: str, farm: Farm, experiment: Experiment, progress: Progress, fitted: Model | None = None
+) -> dict[str, Any]:
+    recipe, site_id = get_recipe(workspace, site), get_site(workspace, site).id
     curve: list[dict[str, float]] = []
 
     def report(share: float, message: str, **points: float) -> None:
@@ -45,19 +48,19 @@ def train(
             curve.append(points)
         progress(share, message, **points)
 
-    started = time.perf_counter()
-    result = backtest(farm, experiment, part(report, 0, 0.9), outlooks=True)
-    seconds = time.perf_counter() - started
+    result = backtest(farm, experiment, part(report, 0, 0.9), outlooks=True, fitted=fitted)
     fitted_until, facts, latest = result.fitted_until, result.model.learned.facts, None
     if result.outlooks is not None:
         progress(0.92, "Forecasting from the newest data")
         latest, fitted_until = forecast_from(farm, experiment, result.model, fitted_until)
 
     progress(0.98, "Storing the run")
-    with workspace.store.runs.create(site_id, MODEL_RUN, result.model.title) as draft:
+    title = result.model.title + (" (imported)" if fitted else "")
+    with workspace.store.runs.create(site_id, MODEL_RUN, title) as draft:
         about = {
             "experiment": experiment.model_dump(mode="json"),
             "fitted_until": fitted_until.isoformat(),
+            "step_seconds": result.truth.step.total_seconds(),
             "data_hash": _data_hash(farm.until(fitted_until)),
         }
         (draft.folder / MODEL_FILE).write_bytes(model_bytes(result.model, about))
@@ -75,7 +78,7 @@ def train(
             "task": result.model.task,
             "facts": facts,
             "curve": curve,
-            "seconds": seconds,
+            "seconds": result.fit_seconds,
             "in_service_ready": latest is not None,
             "label_fingerprint": label_fingerprint(recipe, farm.site, farm.corrections, farm.iced_periods),
         }

@@ -1,7 +1,11 @@
 """The stored runs side by side, and what can be done with one."""
 
+from functools import partial
+
 import streamlit as st
 
+from rimecast.workflows.detection import choose_detector, detector_in_service
+from rimecast.workflows.model_exchange import export_model
 from rimecast.workflows.runs import delete_run, list_runs, put_in_service, run_in_service
 from rimecast_dashboard.context import Context
 from rimecast_dashboard.evaluate.choice import Choice
@@ -11,12 +15,28 @@ from rimecast_dashboard.widgets.runs import show_runs
 def show(page: Context, choice: Choice) -> None:
     run, runs = choice.run, list_runs(page.workspace, page.site.name)
     serving = run_in_service(page.workspace, page.site.name).id if any(one.in_service_ready for one in runs) else None
-    show_runs(page, runs, serving)
+    detector = detector_in_service(page.workspace, page.site.name)
+    show_runs(page, runs, [*([serving] if serving else []), *([detector.id] if detector else [])])
     with st.container(horizontal=True):
-        usable = run.in_service_ready and run.id != serving
-        if st.button(f"Put run {run.id} in service", disabled=not usable, help="Use it for the Overview and Forecast."):
-            put_in_service(page.workspace, page.site.name, run.id)
-            st.rerun()
+        if run.task == "detection":
+            used = detector is not None and detector.id == run.id
+            meaning = "Lets this detector, rather than the labelling method, say which turbines are iced now."
+            if st.button(f"{'Stop using' if used else 'Use'} run {run.id} for “Iced now”", help=meaning):
+                choose_detector(page.workspace, page.site.name, None if used else run.id)
+                st.rerun()
+        else:
+            usable = run.in_service_ready and run.id != serving
+            if st.button(f"Put run {run.id} in service", disabled=not usable, help="For the Overview and Forecast."):
+                put_in_service(page.workspace, page.site.name, run.id)
+                st.rerun()
+        st.download_button(
+            f"Export run {run.id}",
+            partial(export_model, page.workspace, page.site.name, run.id),
+            f"rimecast-{run.experiment.model}-{run.id}.safetensors",
+            help="One file with the model and its settings. Import it on the Train page.",
+            on_click="ignore",
+            icon=":material/download:",
+        )
         with st.popover(f"Delete run {run.id}", icon=":material/delete:"):
             st.markdown("The model and its scores will be gone for good.")
             if st.button("Delete", type="primary", key=f"delete-run-{run.id}"):

@@ -10,7 +10,7 @@ from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.display import Headline, answer, show_headlines, show_tabs
 from rimecast_dashboard.widgets.notices import lacks
 from rimecast_dashboard.widgets.run_details import show_method
-from rimecast_dashboard.widgets.runs import METRICS, show_out_of_date
+from rimecast_dashboard.widgets.runs import METRICS, show_out_of_date, warn_if_restated
 
 
 def render(page: Context) -> None:
@@ -49,6 +49,8 @@ def _show_answer(page: Context, choice: Choice) -> None:
         f"{text.count(run.episodes, 'icing episode')}, after training on earlier data alone. Labels are {source}."
     )
     show_out_of_date(page, run)
+    if run.task == "detection":
+        warn_if_restated(page, method, run.experiment.signals)
     if run.warnings:
         st.warning(text.plain(" ".join(run.warnings)), icon=":material/warning:")
     show_headlines(

@@ -1,6 +1,6 @@
 """Finds the forecast to show: the newest, or the one that would have been issued at a past moment."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from rimecast.evaluation.outlooks import Outlooks
 from rimecast.features.evidence import HOUR
 from rimecast.jobs import list_jobs, submit
 from rimecast.labels import periods_of
+from rimecast.workflows.detection import detector_in_service, with_detection
 from rimecast.workflows.forecasting import find_outlooks, read_outlooks
 from rimecast.workflows.runs import ModelRun, list_runs, run_in_service
 from rimecast_dashboard.context import Context
@@ -30,6 +31,7 @@ class Shown:
     outlooks: Outlooks
     issued_at: pd.Timestamp
     replayed: bool
+    detector: ModelRun | None = None
 
     def outlook(self, turbine: str | None = None) -> Outlook:
         return Outlook.at(self.outlooks, self.issued_at, turbine)
@@ -104,7 +106,22 @@ def find_forecast(page: Context, run: ModelRun, moment: pd.Timestamp | None) -> 
         _make(page, run, moment)
     if outlooks is None:
         return None
-    return Shown(run, outlooks, outlooks.issued_at[-1] if moment is None else moment, moment is not None)
+    return _with_detector(page, Shown(run, outlooks, moment or outlooks.issued_at[-1], moment is not None))
+
+
+def _with_detector(page: Context, shown: Shown) -> Shown:
+    """Where the chosen detector has not judged the moment, the labelling method's state stands."""
+    detector = detector_in_service(page.workspace, page.site.name)
+    if detector is None:
+        return shown
+    if outlooks := with_detection(shown.outlooks, shown.issued_at, detector):
+        return replace(shown, outlooks=outlooks, detector=detector)
+    if not shown.replayed and page.workspace.user.role == "analyst":
+        job = latest_job(page.workspace, "detect", page.site.name)
+        if job is None or job.state == "done":
+            submit(page.workspace, "detect", page.site.name)
+        job_panel(page.workspace, latest_job(page.workspace, "detect", page.site.name))
+    return shown
 
 
 def _make(page: Context, run: ModelRun, moment: pd.Timestamp | None) -> None:

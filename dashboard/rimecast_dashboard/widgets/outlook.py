@@ -9,7 +9,7 @@ from rimecast_dashboard.context import Context
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.as_of import Shown
 from rimecast_dashboard.widgets.display import Headline
-from rimecast_dashboard.widgets.runs import show_out_of_date
+from rimecast_dashboard.widgets.runs import run_title, show_out_of_date
 
 
 def when(moment: pd.Timestamp, zone: str) -> str:
@@ -73,6 +73,8 @@ def show_basis(page: Context, shown: Shown) -> None:
         ago = f", {text.duration(age)} ago" if age > pd.Timedelta(0) and not page.site.simulated else ""
         st.caption(f"Forecast issued where the data ends: {issued}{ago}.")
     show_out_of_date(page, shown.run)
+    if shown.detector:
+        st.caption(f"The present state is judged by the detector in {text.plain(run_title(shown.detector))}.")
     if not shown.outlook().has_weather_forecast:
         st.warning(
             "No weather forecast covers these hours. The forecast can follow ice that is already there, "

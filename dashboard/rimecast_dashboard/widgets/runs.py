@@ -1,11 +1,13 @@
 """Names and tables of stored runs and their scores."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import pandas as pd
 import streamlit as st
 
 from rimecast.evaluation.backtest import BASELINES
+from rimecast.features.circularity import restated_signals
+from rimecast.features.columns import offered_signals
 from rimecast.labels import METHODS
 from rimecast.workflows.runs import ModelRun
 from rimecast.workflows.staleness import changes_since
@@ -31,6 +33,17 @@ def run_title(run: ModelRun) -> str:
     return f"Run {run.id}: {run.name}"
 
 
+def warn_if_restated(page: Context, label_method: str, signals: Sequence[str]) -> None:
+    """For a detector. No signals means all that the site has."""
+    if restated := restated_signals(label_method, signals or offered_signals(page.farm())):
+        names = text.listed(text.signal(name, with_unit=False) for name in restated)
+        st.warning(
+            f"The labels were computed from signals that the detector is given ({names}). A high score then only "
+            "shows that it has learned the labelling rule, not that it sees ice.",
+            icon=":material/warning:",
+        )
+
+
 def show_out_of_date(page: Context, run: ModelRun, *, with_link: bool = True) -> None:
     """Warn if the site's labels are no longer those that the run learned from."""
     if changes := changes_since(page.workspace, page.site.name, [run])[run.id]:
@@ -44,19 +57,19 @@ def show_out_of_date(page: Context, run: ModelRun, *, with_link: bool = True) ->
                 link("train", "Train again")
 
 
-def show_runs(page: Context, runs: Sequence[ModelRun], in_service: int | None) -> None:
+def show_runs(page: Context, runs: Sequence[ModelRun], in_service: Collection[int]) -> None:
     zone, changes = page.zone, changes_since(page.workspace, page.site.name, runs)
     table = pd.DataFrame(
         {
-            "Run": run_title(run) + (" (in service)" if run.id == in_service else ""),
+            "Run": run_title(run) + (" (in service)" if run.id in in_service else ""),
             "F1": run.metrics["f1"],
-            "Persistence F1": run.baselines.get("persistence", {}).get("f1"),
+            "Best baseline's F1": run.baselines[run.rival]["f1"],
             "MCC": run.metrics["mcc"],
             "Brier score": run.metrics["brier"],
             "Episodes": run.episodes,
             "Labels": METHODS[run.experiment.labels.method].title + (" (out of date)" if changes[run.id] else ""),
             "Tested on": f"{text.date(run.split.test_from, zone)} to {text.date(run.split.test_until, zone)}",
-            "Took (s)": run.seconds,
+            "Training (s)": run.seconds,
         }
         for run in runs
     )
@@ -64,5 +77,5 @@ def show_runs(page: Context, runs: Sequence[ModelRun], in_service: int | None) -
         table,
         "Stored runs",
         "Scores over all horizons. Runs compare fairly only where their labels and test period are the same.",
-        formats=METRIC_FORMATS | {"Persistence F1": "%.2f", "Took (s)": "%.0f"},
+        formats=METRIC_FORMATS | {"Best baseline's F1": "%.2f", "Training (s)": "%.0f"},
     )

@@ -1,0 +1,28 @@
+"""Bring in a model that was exported."""
+
+import streamlit as st
+
+from rimecast.jobs import submit
+from rimecast.models.model_file import read_model
+from rimecast.workflows.staging import stage_upload
+from rimecast_dashboard.context import Context
+from rimecast_dashboard.widgets import text
+from rimecast_dashboard.widgets.job_panel import job_panel, latest_job
+
+
+def show(page: Context) -> None:
+    st.markdown(
+        "A model file holds numbers and settings, and no code is run from it. "
+        "Export one under All runs on the Evaluate page."
+    )
+    job = latest_job(page.workspace, "import-model", page.site.name)
+    job_panel(page.workspace, job)
+    upload = st.file_uploader("Model file", "safetensors", help="It is tested as it is on the last fifth of this site.")
+    if upload is None:
+        return
+    path = stage_upload(page.workspace, upload.name, upload)
+    model, _ = read_model(path)
+    st.markdown(f"{text.code(upload.name)} holds a model of the kind **{model.title}**.")
+    if st.button("Import and test it", type="primary", disabled=job is not None and job.active):
+        submit(page.workspace, "import-model", page.site.name, path=path)
+        st.rerun()

@@ -1,0 +1,74 @@
+import json
+
+import pandas as pd
+import pytest
+from sklearn.metrics import f1_score
+from typer.testing import CliRunner
+
+from rimecast.cli import app
+from tests.small_farm import small_farm
+
+
+def run(*words):
+    return CliRunner().invoke(app, [str(word) for word in words])
+
+
+def answer(*words):
+    result = run(*words, "--json")
+    assert result.exit_code == 0, result.output
+    return json.loads(result.stdout)
+
+
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    folder, farm = tmp_path_factory.mktemp("farm"), small_farm()
+    signals = ["power_kw", "wind_speed_ms", "air_temp_c"]
+    pd.concat({name: table[signals] for name, table in farm.turbines.items()}, names=["turbine"]).to_csv(
+        folder / "scada.csv"
+    )
+    farm.weather.forecast.to_csv(folder / "weather.csv", index=False)
+    return folder / "scada.csv", "--weather", folder / "weather.csv"
+
+
+def test_backtest_writes_the_predictions_that_it_scores(files, tmp_path):
+    report = answer(
+        "backtest", *files, "--test-from", "2024-01-20", "--set", "refit_days=10", "--out", tmp_path / "out.csv"
+    )
+    table = pd.read_csv(tmp_path / "out.csv")
+    assert list(table) == ["turbine", "issued_at", "valid_at", "probability", "label"]
+    assert table.iloc[0, :3].tolist() == ["T01", "2024-01-20T00:00:00Z", "2024-01-20T00:00:00Z"]
+    known = table.dropna()
+    assert report["metrics"]["f1"] == pytest.approx(f1_score(known["label"], known["probability"] > 0.5), abs=1e-3)
+    assert (report["model"], list(report["baselines"])) == ("auto", ["persistence", "climatology", "never-ice"])
+    assert set(report["loss"]["rmse_kw"]) == {"forecast", "no-loss", "persistence"}
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--model", "lstm"], "no model called lstm"),
+        (["--set", "depth=3"], "no setting called depth"),
+        (["--test-from", "soon"], "“soon” is not a time"),
+        (["--test-from", "2030-01-01"], "nothing to test on"),
+    ],
+)
+def test_bad_options_exit_with_2_and_the_cause(files, options, cause):
+    result = run("backtest", *files, *options)
+    assert result.exit_code == 2
+    assert cause in result.stderr and not result.stdout
+
+
+def test_train_forecast_export_and_import_on_a_stored_site(files, home, tmp_path):
+    answer("import", *files, "--site", "North")
+    trained = answer("train", "--site", "North", "--model", "climatology")
+    forecast = answer("forecast", "--site", "North")
+    assert [(one["id"], len(one["hours"])) for one in forecast["turbines"]] == [("T01", 48), ("T02", 48)]
+    assert forecast["farm"]["loss_mwh"] == pytest.approx(sum(one["loss_mwh"] for one in forecast["turbines"]))
+    assert "Whole farm" in run("forecast", "--site", "North").stdout
+    answer("export-model", "--site", "North", "--out", tmp_path / "model.safetensors")
+    assert answer("import-model", tmp_path / "model.safetensors", "--site", "North")["metrics"] == trained["metrics"]
+
+
+def test_models_are_listed_with_their_task():
+    tasks = {model["name"]: model["task"] for model in answer("models")["models"]}
+    assert tasks.items() >= {"auto": "forecast", "tcn": "forecast", "tri-xgboost": "detection"}.items()
