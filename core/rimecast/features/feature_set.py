@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -48,6 +48,13 @@ class FeatureSet:
             values[:, column] = self._column(rows, name)
         values[np.isinf(values)] = np.nan
         return values
+
+    def store(self, facts: dict[str, Any]) -> None:
+        facts["signals"], facts["derived"] = list(self.names), dict(self.derived)
+
+    @classmethod
+    def restore(cls, facts: Mapping[str, Any]) -> Self:
+        return cls(tuple(facts["signals"]), facts.get("derived", {}))
 
     def _column(self, rows: TurbineRows, name: str) -> np.ndarray:
         if name not in self.derived:

@@ -44,9 +44,8 @@ class Inputs:
     def store(self, arrays: dict[str, np.ndarray], facts: dict[str, Any]) -> None:
         """Adds the array `scaler` and the facts `signals` and `derived`."""
         arrays["scaler"] = self.scaler.to_array()
-        facts["signals"] = list(self.names)
-        facts["derived"] = dict(self.features.derived)
+        self.features.store(facts)
 
     @classmethod
     def restore(cls, arrays: Mapping[str, np.ndarray], facts: Mapping[str, Any]) -> Self:
-        return cls(FeatureSet(tuple(facts["signals"]), facts.get("derived", {})), Scaler.from_array(arrays["scaler"]))
+        return cls(FeatureSet.restore(facts), Scaler.from_array(arrays["scaler"]))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from rimecast.features.evidence import HORIZON_HOURS, HOUR, Evidence, TrainingSet
-from rimecast.features.inputs import Inputs
+from rimecast.features.feature_set import FeatureSet
 from rimecast.features.weather_ahead import WEATHER_FEATURES, weather_features
 from rimecast.features.weather_path import weather_path
 from rimecast.models.contract import Learned, Model, ModelSettings, hours_to_steps, require_both_classes
@@ -42,9 +42,10 @@ class BoostedForecast(Model[BoostedSettings]):
         targets = training.iced_ahead
         require_both_classes(targets)
         self.learned = Learned()
-        Inputs.fit(training, self.signals, derived=self.settings.derived_features).store(
-            self.learned.arrays, self.learned.facts
+        features = FeatureSet.fit(
+            training.hindsight, training.labels, self.signals, derived=self.settings.derived_features
         )
+        features.store(self.learned.facts)
         kept, weights = balanced(np.flatnonzero(targets > 0), np.flatnonzero(targets == 0), _MOST_EXAMPLES, 30_000)
         turbine, issue, lead = np.unravel_index(kept, targets.shape)
         recent = np.stack([self._recent(training.evidence, name, training.hours) for name in training.turbines])
@@ -84,7 +85,7 @@ class BoostedForecast(Model[BoostedSettings]):
 
     def _recent(self, evidence: Evidence, turbine: str, issued_at: pd.DatetimeIndex) -> np.ndarray:
         """[issue, feature]: this turbine's state, the site's, and each signal's mean over the last three hours."""
-        values = pd.DataFrame(Inputs.restore(self.learned.arrays, self.learned.facts).unscaled(evidence, turbine))
+        values = pd.DataFrame(FeatureSet.restore(self.learned.facts).values(evidence.farm, evidence.labels, turbine))
         means = values.rolling(max(3 * HOUR // evidence.farm.step, 1), min_periods=1).mean().to_numpy(np.float32)
         states = [evidence.state[evidence.turbines.index(turbine)], evidence.state.mean(axis=0)]
         return evidence.at(np.vstack([*states, means.T]), issued_at, np.nan).T

@@ -1,0 +1,1 @@
+"""The tabs of the Features page, one for each way of choosing signals."""
