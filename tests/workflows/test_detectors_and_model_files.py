@@ -75,19 +75,19 @@ def test_a_comparison_scores_every_contender_on_the_same_rows_and_lists_what_cou
 
 
 def test_a_chosen_detector_says_which_turbines_are_iced_now(workspace):
-    """It learns from labels that call all frost ice, so its verdict can be told from the adaptive method's."""
+    """It learns from labels that call all thaw ice, so its verdict can be told from the adaptive method's."""
     farm = small_farm()
-    frost = (farm.turbines["T01"]["air_temp_c"] < 0).asfreq(farm.step, fill_value=False).astype(float)
-    store_farm(workspace, "North", replace(farm, iced_periods=periods_of({"": frost.to_frame("iced")})))
+    thaw = (farm.turbines["T01"]["air_temp_c"] > 1).asfreq(farm.step, fill_value=False).astype(float)
+    store_farm(workspace, "North", replace(farm, iced_periods=periods_of({"": thaw.to_frame("iced")})))
     forecast = get_run(workspace, "North", train(workspace, "North", model="persistence", labels={})["run"])
-    assert not read_outlooks(find_outlooks(workspace, "North", forecast)).iced_now.any()
-    assert find(open_page("overview").metric, "Iced now").value == "0 of 2"
+    assert read_outlooks(find_outlooks(workspace, "North", forecast)).iced_now.all()
+    assert find(open_page("overview").metric, "Iced now").value == "2 of 2"
 
     settings = QUICK_SETTINGS["tri-xgboost"]
     labels = {"method": "imported"}
     detector = train(workspace, "North", model="tri-xgboost", settings=settings, labels=labels, signals=["air_temp_c"])
     choose_detector(workspace, "North", detector["run"])
-    assert min(detect_now(workspace, "North")["probability"].values()) > 0.5
+    assert max(detect_now(workspace, "North")["probability"].values()) < 0.5
     app = open_page("overview")
-    assert find(app.metric, "Iced now").value == "2 of 2"
+    assert find(app.metric, "Iced now").value == "0 of 2"
     assert "judged by the detector" in words(app)
