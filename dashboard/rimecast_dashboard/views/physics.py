@@ -1,0 +1,16 @@
+"""How much ice, how thick?"""
+
+from collections.abc import Callable
+
+from rimecast_dashboard.context import Context
+from rimecast_dashboard.physics import ice_load
+from rimecast_dashboard.widgets.display import show_tabs
+
+# The page opens without a site, so each tab says what it lacks.
+_TABS: dict[str, Callable[[Context], None]] = {
+    "Ice load": ice_load.show,
+}
+
+
+def render(page: Context) -> None:
+    show_tabs(_TABS, "physics-tab", page)
