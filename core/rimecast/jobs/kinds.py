@@ -25,6 +25,7 @@ KINDS: dict[str, Kind] = {
     "detect": Kind("Detecting ice", "rimecast.workflows.detection:detect_now"),
     "random-split": Kind("Training on a random split", "rimecast.workflows.flattery:score_random_split"),
     "forecast": Kind("Issuing a forecast", "rimecast.workflows.forecasting:issue_forecast"),
+    "labelled-share": Kind("Sweeping the labelled share", "rimecast.workflows.labelled_share:sweep_run"),
     "feature-sweep": Kind("Sweeping the signals", "rimecast.workflows.features:run_sweep"),
     "feature-selection": Kind("Selecting signals", "rimecast.workflows.features:select_by_information"),
 }

@@ -9,7 +9,7 @@ from rimecast.models.registry import MODELS
 from rimecast.workflows.runs import ModelRun
 from rimecast_dashboard.charts.evaluation import loss_curve
 from rimecast_dashboard.context import Context
-from rimecast_dashboard.widgets import text
+from rimecast_dashboard.widgets import text, tri_training
 from rimecast_dashboard.widgets.display import show_chart, show_table
 
 
@@ -40,4 +40,5 @@ def _show_candidates(page: Context, run: ModelRun) -> None:
 # What else there is to see, by model name.
 DETAILS: dict[str, Callable[[Context, ModelRun], None]] = {
     "auto": _show_candidates,
+    "tri-xgboost": tri_training.show,
 }
