@@ -1,0 +1,53 @@
+"""How much of the time a site ices, and how far ice may be thrown."""
+
+from bisect import bisect_left
+from dataclasses import dataclass
+
+import pandas as pd
+
+from rimecast.farm import SiteSettings
+from rimecast.physics.load import HOUR
+
+ACTIVE_KGMH = 0.01
+YEAR = pd.Timedelta(days=365)
+LEAST_COVERAGE = 0.9
+_CLASS_LIMITS = (0.005, 0.03, 0.05, 0.10)
+
+
+@dataclass(frozen=True)
+class IceClass:
+    """The IEA class, 1 to 5, and the share of the time with active icing over `years` whole years."""
+
+    number: int
+    share: float
+    years: int
+
+
+def active_icing(cylinder: pd.DataFrame, step: pd.Timedelta) -> pd.Series:
+    """The rows in which the standard cylinder gains over 10 g/m/h. `cylinder` is a result of `ice_load`."""
+    return cylinder["accretion_kgm"] > ACTIVE_KGMH * (step / HOUR)
+
+
+def class_of_share(share: float) -> int:
+    return bisect_left(_CLASS_LIMITS, share) + 1
+
+
+def ice_class(cylinder: pd.DataFrame, step: pd.Timedelta) -> IceClass | None:
+    """From the whole years, counted from the first row, that have weather for 90 % of the time. None without one.
+
+    Part of a year would give whatever its seasons give.
+    """
+    first = cylinder.index[0]
+    year = (cylinder.index - first) // YEAR
+    rows = pd.DataFrame({"active": active_icing(cylinder, step), "known": ~cylinder["gap"]}).groupby(year).sum()
+    ended = rows.index < (cylinder.index[-1] + step - first) // YEAR
+    whole = rows[ended & (rows["known"] >= LEAST_COVERAGE * (YEAR / step))]
+    if whole.empty:
+        return None
+    share = float(whole["active"].sum() / whole["known"].sum())
+    return IceClass(class_of_share(share), share, len(whole))
+
+
+def throw_distance_m(site: SiteSettings) -> float:
+    """Seifert's screening distance for ice thrown from a turning rotor. It is no safety assessment."""
+    return 1.5 * (site.rotor_diameter_m + site.hub_height_m)

@@ -1,0 +1,62 @@
+"""How fast the air meets the blade. The turbine is taken to follow its normal operating curve, iced or not."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from math import pi
+
+import numpy as np
+import pandas as pd
+
+from rimecast.farm import SiteSettings
+from rimecast.physics.settings import IceLoadSettings
+from rimecast.physics.water import column
+
+CUT_IN_MS = 3.0
+_ICE_FREE_C = 3.0
+_TURNING_RPM = 1.0
+_FASTEST_TIP_MS = 150.0
+_BIN_MS = 0.5
+_FEWEST_IN_BIN, _FEWEST_BINS = 10, 8
+
+
+@dataclass(frozen=True)
+class RotorCurve:
+    """Rotor speed by wind speed: straight between the nodes, and flat beyond them."""
+
+    wind_ms: tuple[float, ...]
+    rpm: tuple[float, ...]
+
+
+def fit_rotor_curve(tables: Iterable[pd.DataFrame], site: SiteSettings) -> RotorCurve | None:
+    """The median of each wind bin while turning, from weather too warm for ice if there is enough of it.
+
+    None without enough rotor speeds, or where they would drive this rotor's tips impossibly fast.
+    """
+    names = ("wind_speed_ms", "rotor_rpm", "air_temp_c")
+    logged = [[column(table, name) for name in names] for table in tables if "rotor_rpm" in table]
+    if not logged:
+        return None
+    wind, rpm, temp = np.concatenate(logged, axis=1)
+    turning = (rpm > _TURNING_RPM) & (wind >= CUT_IN_MS)
+    for rows in (turning & (temp >= _ICE_FREE_C), turning):
+        bins = pd.Series(rpm[rows]).groupby(np.rint(wind[rows] / _BIN_MS).astype(int)).agg(["median", "size"])
+        medians = bins.loc[bins["size"] >= _FEWEST_IN_BIN, "median"]
+        if len(medians) >= _FEWEST_BINS and _tip_speed(medians.to_numpy(), site).max() <= _FASTEST_TIP_MS:
+            return RotorCurve(tuple((medians.index * _BIN_MS).tolist()), tuple(medians.tolist()))
+    return None
+
+
+def air_speed(wind: np.ndarray, settings: IceLoadSettings, site: SiteSettings, rotor: RotorCurve | None) -> np.ndarray:
+    """m/s past the object. Below cut-in and above cut-out the blade stands in the wind."""
+    if settings.geometry == "cylinder":
+        return wind
+    if rotor is None:
+        tip = np.minimum(settings.tip_speed_ratio * wind, settings.top_tip_speed_ms)
+    else:
+        tip = _tip_speed(np.interp(wind, rotor.wind_ms, rotor.rpm), site)
+    section = settings.blade_position * tip * ((wind >= CUT_IN_MS) & (wind <= site.cut_out_ms))
+    return np.sqrt(wind**2 + section**2)
+
+
+def _tip_speed(rpm: np.ndarray, site: SiteSettings) -> np.ndarray:
+    return rpm / 60 * pi * site.rotor_diameter_m
