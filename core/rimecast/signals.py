@@ -60,12 +60,12 @@ _DERIVED: dict[str, Signal] = {
         Signal("wind_to_power", "Wind against power"),
         Signal("wind_to_speed", "Wind against rotor speed"),
         Signal("wind_to_power_and_speed", "Wind against power and speed"),
-        Signal("power_residual", "Power residual, of rated"),
-        Signal("power_residual_relative", "Power residual, of expected"),
-        Signal("wind_direction_sin", "Wind direction, sine"),
-        Signal("wind_direction_cos", "Wind direction, cosine"),
-        Signal("nacelle_direction_sin", "Nacelle direction, sine"),
-        Signal("nacelle_direction_cos", "Nacelle direction, cosine"),
+        Signal("power_residual", "Power residual"),
+        Signal("power_residual_relative", "Relative power residual"),
+        Signal("wind_direction_sin", "Wind direction sine"),
+        Signal("wind_direction_cos", "Wind direction cosine"),
+        Signal("nacelle_direction_sin", "Nacelle direction sine"),
+        Signal("nacelle_direction_cos", "Nacelle direction cosine"),
     )
 }
 

@@ -26,6 +26,8 @@ from rimecast.quality import prepare
 
 _VALIDATION_SHARE_OF_ICE = 0.3
 _LONGEST_LEAD_IN = pd.Timedelta(days=7)
+_MOST_FORECASTS = 4000
+_LONGEST_STRIDE_HOURS = 23
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,9 @@ def sweep(farm: Farm, experiment: Experiment, most: int | None = None, progress:
     start = validation_start(np.stack([table["iced"].to_numpy() for table in labels.values()]), clean.times)
     split = Split(farm.start, start, start, farm.end)
     truth, issued_at = truth_of(clean, labels, split), issue_times(model, split, farm.step)
+    if model.task == "forecast":
+        # Hourly forecasts of 48 hours overlap so much that a share of them scores nearly the same, far sooner.
+        issued_at = issued_at[:: min(len(issued_at) * len(labels) // _MOST_FORECASTS + 1, _LONGEST_STRIDE_HOURS)]
     training = History(farm, experiment.labels, start, farm.end).training_set(start)
     examples = Examples.of(training.hindsight, training.labels)
     ranking = list(fisher_distances(examples.signals, examples.iced).index[:most])

@@ -24,6 +24,8 @@ SWEEP_MODEL = "xgboost"
 CRITERIA = {"forward": forward_selection, "jmi": jmi_selection}
 _SIGNALS = "signals"
 _ROWS_PER_CLASS = 1500
+# A sweep trains dozens of models, so the default one takes fewer and longer steps.
+_SWEEP_SETTINGS = {SWEEP_MODEL: {"trees": 40, "learning_rate": 0.2}}
 
 T = TypeVar("T")
 
@@ -70,10 +72,10 @@ def save_signals(workspace: Workspace, site: str, signals: Sequence[str], method
 def run_sweep(
     workspace: Workspace, site: str, progress: Progress = silent, model: str = SWEEP_MODEL, most: int | None = None
 ) -> dict[str, Any]:
-    """Sweep with the model's default settings, and keep the latest result for each model."""
+    """Sweep, and keep the latest result for each model."""
     workspace.require_analyst()
     basis = _basis(workspace, site)
-    experiment = Experiment(model=model, labels=get_recipe(workspace, site))
+    experiment = Experiment(model=model, settings=_SWEEP_SETTINGS.get(model, {}), labels=get_recipe(workspace, site))
     result = sweep(load_farm(workspace, site), experiment, most, progress)
     _keep(workspace, site, f"sweep-{model}", basis, plain(result))
     return {"signals": result.ranking[: result.best_count]}

@@ -1,5 +1,8 @@
 """Which signals repeat another, and which of each pair goes."""
 
+from collections.abc import Iterable
+from itertools import combinations
+
 import pandas as pd
 import streamlit as st
 
@@ -12,6 +15,7 @@ from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.display import show_chart, show_table
 
 _TITLES: dict[Coefficient, str] = {"pearson": "Pearson", "spearman": "Spearman", "kendall": "Kendall"}
+_FORMATS = dict.fromkeys(_TITLES.values(), "%.2f")
 
 
 def show(page: Context, study: Study) -> None:
@@ -37,17 +41,12 @@ def show(page: Context, study: Study) -> None:
         pruned = prune(matrices[coefficient], study.names, limit)
         offer_to_save(page, study, pruned.kept, f"{_TITLES[coefficient]} pruning above {limit:g}", "correlation")
     if pruned.dropped:
-        rows = [
-            {"Dropped": label(gone), "In favour of": label(kept)}
-            | {title: matrices[name].loc[gone, kept] for name, title in _TITLES.items()}
-            for gone, kept in pruned.dropped.items()
-        ]
         show_table(
-            pd.DataFrame(rows),
-            f"{text.count(len(rows), 'signal repeats', 'signals repeat')} another",
+            _pairs(matrices, pruned.dropped.items(), "Dropped", "In favour of"),
+            f"{text.count(len(pruned.dropped), 'signal repeats', 'signals repeat')} another",
             "Each is shown with the kept signal that it resembles most.",
             key="dropped-signals",
-            formats=dict.fromkeys(_TITLES.values(), "%.2f"),
+            formats=_FORMATS,
         )
     else:
         st.markdown(f"No two signals correlate above {limit:g}, so all are kept.")
@@ -58,8 +57,13 @@ def show(page: Context, study: Study) -> None:
         "At 1 two signals rise together, at −1 one falls as the other rises, and at 0 there is no such trend.",
     )
     with st.expander("The correlations as a table", icon=":material/table:"):
-        table = matrix.round(2).rename(index=label, columns=label).rename_axis("Correlation with").reset_index()
-        show_table(table, "Correlations", "Over the labelled rows of the training period.")
+        table = _pairs(matrices, combinations(study.names, 2), "Signal", "With")
+        show_table(table, "Correlations", "Over the labelled rows of the training period.", formats=_FORMATS)
+
+
+def _pairs(matrices: dict[Coefficient, pd.DataFrame], pairs: Iterable[tuple[str, str]], *headers: str) -> pd.DataFrame:
+    rows = [[*map(label, pair), *(matrices[name].at[pair] for name in _TITLES)] for pair in pairs]
+    return pd.DataFrame(rows, columns=[*headers, *_TITLES.values()])
 
 
 @st.cache_resource(max_entries=3, show_spinner="Comparing the signals…")

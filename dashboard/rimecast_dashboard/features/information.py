@@ -18,7 +18,10 @@ _BITS = "On equally many iced and clear rows, 1 bit tells them apart completely 
 
 
 def show(page: Context, study: Study) -> None:
-    st.caption("Picks one signal at a time for what it adds to those already picked, so a copy is never picked twice.")
+    st.caption(
+        "Picks one signal at a time for what it adds to those already picked, so never a copy. With few icing "
+        "episodes, a slow signal such as direction or pressure can score by coincidence."
+    )
     job = latest_job(page.workspace, "feature-selection", page.site.name)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         criterion = st.selectbox(

@@ -33,7 +33,7 @@ def show(page: Context, study: Study) -> None:
             models.index(SWEEP_MODEL),
             format_func=lambda name: f"{MODELS[name].title} ({MODELS[name].task})",
             width=360,
-            help="It is trained once for each count, with its default settings. Networks take far longer than trees.",
+            help="It is trained once for each count. XGBoost, with fewer trees than usual, is by far the quickest.",
         )
         most = st.number_input(
             "Up to",
@@ -70,6 +70,7 @@ def _show_result(page: Context, study: Study, sweep: Sweep) -> None:
         sweep_curve(sweep),
         "Skill by number of signals",
         "MCC is 1 for a perfect model and 0 for guessing. The best count is the smallest that reaches the top MCC. "
+        "Being the best of many tries, that score is on the high side. "
         "The order is by Fisher distance before the validation period, so it can differ from the first tab's.",
     )
     with st.expander("The sweep as a table", icon=":material/table:"):

@@ -28,7 +28,7 @@ def render(page: Context) -> None:
 
 def _show_answer(page: Context, study: Study) -> None:
     examples = study.examples
-    answer(f"“{named(study.names[:1])}” tells ice from clear best.")
+    answer(f"{named(study.names[:1])} tells ice from clear best.")
     show_headlines(
         Headline(
             "Signals in use",
@@ -54,14 +54,14 @@ def _show_saved_set(page: Context, study: Study) -> None:
     chosen = st.multiselect(
         "Signals for training",
         list(dict.fromkeys([*study.names, *study.in_use])),
-        study.in_use,
+        study.saved.names,
         format_func=label,
-        key=f"signals-{page.site.id}-{study.in_use}",
-        help="The inputs of the next model you train. Choose them here, or let a method below choose. "
-        "Fewer signals train faster and are harder to overfit.",
+        key=f"signals-{page.site.id}-{study.saved.names}",
+        placeholder=f"All {len(study.names)} on offer. Pick some here, or let a method below choose.",
+        help="The inputs of the next model you train. Fewer signals train faster and are harder to overfit.",
     )
     with st.container(horizontal=True, vertical_alignment="center"):
-        if st.button("Save this choice", type="primary", disabled=not chosen or set(chosen) == set(study.in_use)):
+        if st.button("Save this choice", type="primary", disabled=set(chosen) == set(study.saved.names)):
             save_signals(page.workspace, page.site.name, chosen)
             st.rerun()
         if study.saved.names and st.button("Use all", help="Forget the saved set, and give models everything."):
@@ -72,10 +72,9 @@ def _show_saved_set(page: Context, study: Study) -> None:
         st.warning(
             f"Not on offer in the training period, so training may refuse: {named(gone)}.", icon=":material/info:"
         )
-    if restated := restated_signals(page.recipe().method, chosen):
+    if restated := restated_signals(page.recipe().method, chosen or study.names):
         st.warning(
-            f"The labels were computed from signals that are in this set. A detector that is given them can score "
-            "high by restating the labelling rule, without seeing any ice. Forecasts are not affected.\n\n"
-            f":small[This concerns {named(restated)}.]",
+            f"The labels were computed from signals in this set, so a detector can score high by restating the "
+            f"labelling rule, without seeing any ice. This concerns: {named(restated)}.",
             icon=":material/warning:",
         )
