@@ -62,6 +62,7 @@ _DERIVED: dict[str, Signal] = {
         Signal("wind_to_power_and_speed", "Wind against power and speed"),
         Signal("power_residual", "Power residual"),
         Signal("power_residual_relative", "Relative power residual"),
+        Signal("ice_load_kgm", "Modelled ice load", "kg/m"),
         Signal("wind_direction_sin", "Wind direction sine"),
         Signal("wind_direction_cos", "Wind direction cosine"),
         Signal("nacelle_direction_sin", "Nacelle direction sine"),

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from rimecast import __version__
-from rimecast.cli import data, losses, modelling, thickness
+from rimecast.cli import data, ice_load, losses, modelling, thickness
 from rimecast.cli.options import AsJson, Home, command
 from rimecast.cli.output import fail
 from rimecast.cli.serve import HOST, PORT, Browser, Host, Port, serve
@@ -24,6 +24,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "train": modelling.train,
     "forecast": modelling.forecast,
     "models": modelling.models,
+    "ice-load": ice_load.ice_load,
     "thickness": thickness.thickness,
     "export-model": modelling.export_model,
     "import-model": modelling.import_model,

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from rimecast.farm import CleanFarm
-from rimecast.features import fused, residual
+from rimecast.features import fused, ice_load, residual
 from rimecast.features.turbine_rows import Fitted, TurbineRows
 from rimecast.signals import SIGNALS, WEATHER_PREFIX
 
@@ -93,6 +93,14 @@ DERIVED: dict[str, Derived] = {
             (_WIND, _POWER),
             residual.of_expected,
             residual.fit,
+        ),
+        Derived(
+            "ice_load_kgm",
+            "The ice that the weather so far would have left on a metre of blade, by physics.",
+            ice_load.INGREDIENTS,
+            ice_load.compute,
+            ice_load.fit,
+            needs_units=True,
         ),
         *_directions(),
     )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from rimecast.features.evidence import HORIZON_HOURS
+from rimecast.features.ice_load import ice_load_ahead
 from rimecast.features.weather_path import PAST_HOURS, WeatherPath
 
 WEATHER_FEATURES = (
@@ -15,6 +16,7 @@ WEATHER_FEATURES = (
     "cold_damp_hours",
     "hours_since_thaw",
     "thaw_since_issue",
+    "ice_load_kgm",
     "foreseen",
 )
 
@@ -32,6 +34,7 @@ def weather_features(path: WeatherPath) -> np.ndarray:
         cold_damp_hours(temp, humidity),
         hours_since_thaw(temp),
         thaw_since_issue(temp),
+        ice_load_ahead(path),
         path.foreseen,
     )
     return np.stack(features, axis=-1, dtype=np.float32)

@@ -10,7 +10,7 @@ from rimecast.readers import evidence
 from rimecast.readers.loading import Part
 from rimecast.readers.mapping import column_question, spoken
 from rimecast.readers.options import ReadOptions
-from rimecast.readers.units import CONVERSIONS, UNIT_CHOICES, unit_for, unit_named
+from rimecast.readers.units import CONVERSIONS, PER_KG_OF_AIR, UNIT_CHOICES, unit_for, unit_named
 from rimecast.signals import SIGNALS
 
 _MOST_VALUES = 200_000
@@ -20,6 +20,7 @@ _MOST_WIND_AT_HALF_POWER = 12.5
 _WIND = ("wind_speed_ms", "wind_u_ms", "wind_v_ms")
 # Where values fit one of these and not our own unit, there is nothing to ask.
 _TELLING_UNITS = ("K", "Pa", "kPa", "inHg", "bar")
+_MOST_WATER_KG_KG = 0.004
 _US_UNITS = {"wind_speed_ms": "mph", "dew_point_c": "°F", "precipitation_mmh": "in", "visibility_km": "mi"}
 UNITLESS_NOTE = (
     "The values are scaled to no unit. Models can be trained on icing periods that you supply; "
@@ -122,6 +123,8 @@ def _settle(signal: str, stated: str | None, parts: list[Part], notes: list[str]
     unit = "°F" if shown else unit
     if not stated and signal == "visibility_km" and np.median(values) > 200:
         unit = "m"
+    if not stated and signal == "lwc_gm3" and part.header(signal) != signal and values.max() < _MOST_WATER_KG_KG:
+        unit = "kg/kg"
     essential = signal in ("power_kw", "wind_speed_ms", "air_temp_c", "humidity_pct", "pressure_hpa")
     # If no unit fits, the sensor is broken or the column is something else; its rows are flagged.
     misfit = not _fits(signal, unit, values) and any(_fits(signal, other, values) for other in UNIT_CHOICES[signal])
@@ -187,10 +190,22 @@ def convert(parts: list[Part], options: ReadOptions, notes: list[str]) -> None:
                 part.numbers[signal] = conversion.apply(part.numbers[signal])
                 part.units[signal] = unit
     for part, rows in zip(parts, zero_filled, strict=True):
+        if part.units.get("lwc_gm3") in PER_KG_OF_AIR:
+            part.numbers["lwc_gm3"] = part.numbers["lwc_gm3"] * _air_density(part.numbers)
         _derive(part.numbers, notes)
         for signal in part.numbers.keys() & SIGNALS.keys() if len(rows) else ():
             values = part.numbers[signal] = part.numbers[signal].copy()  # Turbines of a wide table share columns.
             values[rows] = np.where(np.isnan(values[rows]), np.nan, 0)
+
+
+def _air_density(numbers: dict[str, np.ndarray]) -> np.ndarray:
+    """kg/m³, at 0 °C or 950 hPa where a row has no plausible value of its own."""
+
+    def plausible(signal: str, usual: float) -> np.ndarray:
+        values = numbers.get(signal, np.array(np.nan))
+        return np.where((values >= SIGNALS[signal].low) & (values <= SIGNALS[signal].high), values, usual)
+
+    return 100 * plausible("pressure_hpa", 950) / (287.05 * (plausible("air_temp_c", 0) + 273.15))
 
 
 def _all_zero(part: Part) -> np.ndarray:

@@ -27,6 +27,9 @@ def _scales(scales: dict[str, float], per_interval: bool = False) -> dict[str, C
     return {unit: Conversion(scale, per_interval=per_interval) for unit, scale in scales.items()}
 
 
+# These come out in g/kg, and still need the density of the air.
+PER_KG_OF_AIR: dict[str, float] = {"kg/kg": 1000, "g/kg": 1}
+
 _BY_OUR_UNIT: dict[str, dict[str, Conversion]] = {
     "kW": _scales({"kW": 1, "W": 1e-3, "MW": 1e3}) | _scales({"kWh": 1, "Wh": 1e-3, "MWh": 1e3}, per_interval=True),
     "m/s": _scales({"m/s": 1, "km/h": 1 / 3.6, "mph": 0.44704, "knots": 1852 / 3600}),
@@ -38,7 +41,7 @@ _BY_OUR_UNIT: dict[str, dict[str, Conversion]] = {
     "mm/h": _scales({"mm/h": 1, "mm/s": 3600}) | _scales({"mm": 1, "in": 25.4, "m": 1000}, per_interval=True),
     "m": _scales({"m": 1, "km": 1000, "ft": 0.3048}),
     "km": _scales({"km": 1, "m": 1e-3, "mi": 1.609344, "ft": 0.0003048}),
-    "g/m³": _scales({"g/m³": 1, "kg/m³": 1000}),
+    "g/m³": _scales({"g/m³": 1, "kg/m³": 1000} | PER_KG_OF_AIR),
     "µm": _scales({"µm": 1, "mm": 1000}),
     "mm": _scales({"mm": 1, "cm": 10, "m": 1000, "in": 25.4}),
 }
@@ -57,6 +60,7 @@ _OTHER_SPELLINGS = {
     "fraction": "0-1 frac", "hPa": "mbar mb millibar", "°": "deg degree degrees grad 度", "rad": "radians",
     "rpm": "1/min u/min r/min tr/min min-1 upm", "mm/h": "mmh mm/hr mm/hour", "mm/s": "kgm-2s-1", "in": "inch inches",
     "ft": "feet", "mi": "miles", "g/m³": "gm3 gm-3", "µm": "um micron microns", "okta": "oktas 1/8",
+    "kg/kg": "kgkg kgkg-1", "g/kg": "gkg gkg-1",
     # No signal has these, so they show that a column is something else.
     "V": "kv", "A": "", "Hz": "", "h": "", "s": "", "kvar": "var mvar kvarh", "kVA": "", "Nm": "knm", "W/m²": "",
     "m/s²": "mm/s2",

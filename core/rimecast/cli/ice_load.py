@@ -1,0 +1,70 @@
+"""`ice-load`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from rimecast.cli.options import FileOptions, Files, pairs
+from rimecast.cli.output import notes, show, table
+from rimecast.errors import InputError
+
+_TURBINE_SETTINGS = ("hub_height_m", "rotor_diameter_m", "cut_out_ms")
+_SET_HELP = "A model setting, such as wind_erosion=true, weather_height_m=2, hub_height_m=120 or rotor_diameter_m=130."
+
+
+def ice_load(
+    files: Files,
+    reading: FileOptions,
+    geometry: Annotated[
+        Literal["blade", "cylinder"] | None,
+        typer.Option(help="A metre of turning blade (the default), or the standing 30 mm cylinder."),
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="CSV", help="Write the load for every row.")] = None,
+    settings: Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help=_SET_HELP)] = None,
+) -> None:
+    """Model the ice load from temperature, wind, and liquid water or humidity."""
+    from rimecast.physics import IceLoadSettings
+    from rimecast.physics.load import HOUR
+    from rimecast.workflows.ice_load import study_files, write_csv
+
+    if out is not None:
+        _check_output(out, files)
+    changes = pairs("--set", settings) | ({"geometry": geometry} if geometry else {})
+    site = reading.site.changed(**{name: changes.pop(name) for name in _TURBINE_SETTINGS if name in changes})
+    chosen = IceLoadSettings.parse(changes)
+    study, read_notes = study_files(files, reading.options, chosen, site)
+    if out is not None:
+        write_csv(study, out)
+    notes([*read_notes, *study.notes])
+
+    load, ice_class = getattr(study, chosen.geometry)["ice_load_kgm"], study.ice_class
+    peak, active_hours = float(load.max()), float(study.active.sum() * (study.step / HOUR))
+    on_blade = chosen.geometry == "blade"
+    result = {
+        "geometry": chosen.geometry,
+        "rows": len(load),
+        "peak_load_kgm": peak,
+        "peak_at": load.idxmax() if peak else None,
+        "active_icing_hours": active_hours,
+        "gap_hours": study.gap_hours,
+        "ice_class": ice_class.number if ice_class else None,
+        "water_source": study.water_source,
+        "rotor_speed": study.rotor_words if on_blade else None,
+        "notes": [*read_notes, *study.notes],
+    }
+    lines = [
+        (f"Peak load, {chosen.geometry}", f"{peak:,.3f} kg/m" + f" at {load.idxmax():%Y-%m-%d %H:%M} UTC" * bool(peak)),
+        ("Active icing", f"{active_hours:,.1f} h"),
+        ("IEA ice class", f"{ice_class.number} ({ice_class.share:.1%})" if ice_class else "needs a whole year"),
+        ("Liquid water", study.water_words),
+        *([("Blade speed", study.rotor_words)] if on_blade else []),
+    ]
+    show(result, table((), lines), f"Wrote {out}." if out else "")
+
+
+def _check_output(out: Path, inputs: list[Path]) -> None:
+    if not out.parent.is_dir():
+        raise InputError(f"The folder of {out} does not exist.", "Create it, or write elsewhere.")
+    if out.exists() and any(path.exists() and out.samefile(path) for path in inputs):
+        raise InputError(f"The result would overwrite {out}, which this command reads.", "Choose another name.")
