@@ -8,10 +8,9 @@ import pandas as pd
 
 from rimecast.errors import NotEnoughDataError
 from rimecast.farm import Flag
-from rimecast.features.evidence import HOUR, Evidence, TrainingSet
-from rimecast.features.inputs import Inputs
+from rimecast.features.evidence import HOUR, TrainingSet, count_episodes
 from rimecast.models.detection.tri.curtailment import curtailed
-from rimecast.models.detection.tri.settings import TriSettings
+from rimecast.models.detection.tri.memory import Memory
 from rimecast.models.sampling import balanced, evenly
 from rimecast.quality import has_flag
 from rimecast.quality.series import true_runs
@@ -29,19 +28,15 @@ class Examples:
     late: np.ndarray
     unlabelled: np.ndarray
     validation_from: pd.Timestamp
+    validation_episodes: int
     filtered: int
 
 
 def gather(
-    training: TrainingSet,
-    inputs: Inputs,
-    pitches: dict[str, float],
-    settings: TriSettings,
-    most: int,
-    rng: np.random.Generator,
+    training: TrainingSet, memory: Memory, pitches: dict[str, float], most: int, rng: np.random.Generator
 ) -> Examples:
     """At most `most` examples with a label, of which the labelled share keep it, and as many that never had one."""
-    farm, length = training.evidence.farm, len(training.hindsight.times)
+    settings, farm, length = memory.settings, training.evidence.farm, len(training.hindsight.times)
     gaps = np.stack([has_flag(farm.turbines[name], Flag.GAP)[:length] for name in training.turbines])
     filtered = np.stack([curtailed(farm, name, pitches, settings)[:length] for name in training.turbines])
     usable = ~gaps & ~filtered
@@ -56,39 +51,24 @@ def gather(
     groups = 2 * iced + late
     if len(np.unique(groups)) < 4:
         raise NotEnoughDataError(
-            "The training period cannot be divided into an earlier and a later part that each have iced and clear rows.",
+            "The training period cannot be split into an earlier and a later part that each have iced and clear rows.",
             "Start the test period later, shorten the doubtful time before ice, or turn the curtailment filter off.",
         )
     shown = keep_share(groups, settings.labelled_share, rng)
     unknown = evenly(np.flatnonzero(usable.ravel() & np.isnan(flat)), most)
 
     turbine, row = np.divmod(np.concatenate([known[shown], known[~shown], unknown]), length)
-    values = np.empty((len(row), len(inputs.names) * (1 + len(settings.mean_hours))), np.float32)
-    for number, name in enumerate(training.turbines):
-        own = turbine == number
-        values[own] = describe(inputs, training.evidence, name, row[own], settings.mean_hours)
+    described = [
+        memory.describe(training.evidence, name, row[turbine == n]) for n, name in enumerate(training.turbines)
+    ]
+    values = np.empty((len(row), described[0].shape[1]), np.float32)
+    values[np.argsort(turbine, kind="stable")] = np.concatenate(described)
     labelled, unlabelled = np.split(values, [shown.sum()])
-    start = training.hindsight.times[cut]
-    return Examples(labelled, iced[shown], weight[shown], late[shown], unlabelled, start, int(filtered.sum()))
-
-
-def describe(
-    inputs: Inputs, evidence: Evidence, turbine: str, rows: np.ndarray, mean_hours: tuple[float, ...]
-) -> np.ndarray:
-    """[row, input]: the inputs at these rows, followed by their trailing means."""
-    spans = [ceil(hours * HOUR / evidence.farm.step) for hours in mean_hours]
-    return with_trailing_means(inputs.values(evidence, turbine), rows, spans)
-
-
-def with_trailing_means(values: np.ndarray, rows: np.ndarray, spans: list[int]) -> np.ndarray:
-    """A mean covers `span` rows that end with the row itself, or as many as there are."""
-    sums = np.zeros((len(values) + 1, values.shape[1]))
-    np.cumsum(values, axis=0, dtype=float, out=sums[1:])
-    parts = [values[rows]]
-    for span in spans:
-        first = np.maximum(rows + 1 - span, 0)
-        parts.append(((sums[rows + 1] - sums[first]) / (rows + 1 - first)[:, None]).astype(np.float32))
-    return np.hstack(parts)
+    later = training.hindsight.times[cut:]
+    episodes = count_episodes(labels[:, cut:], later)
+    return Examples(
+        labelled, iced[shown], weight[shown], late[shown], unlabelled, later[0], episodes, int(filtered.sum())
+    )
 
 
 def doubtful(iced: np.ndarray, span: int) -> np.ndarray:

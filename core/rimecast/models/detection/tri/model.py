@@ -11,8 +11,9 @@ from rimecast.models.contract import Learned
 from rimecast.models.detection.checks import require_trainable
 from rimecast.models.detection.detector import Detector
 from rimecast.models.detection.tri.curtailment import curtailed, last_judged, usual_pitches
-from rimecast.models.detection.tri.examples import Examples, describe, gather
+from rimecast.models.detection.tri.examples import Examples, gather
 from rimecast.models.detection.tri.learners import Scorer, learner_class
+from rimecast.models.detection.tri.memory import Memory
 from rimecast.models.detection.tri.schemes import SCHEMES, Classroom
 from rimecast.models.detection.tri.search import Trial, search
 from rimecast.models.detection.tri.settings import AS_PUBLISHED, TriSettings
@@ -35,9 +36,10 @@ class TriXGBoost(Detector[TriSettings]):
         progress(0, "Preparing the examples")
         rng = np.random.default_rng(settings.seed)
         inputs = Inputs.fit(training, self.signals, settings.scaling)
+        memory = Memory.fit(training, inputs, settings)
         pitches = usual_pitches(training.hindsight) if settings.curtailment_filter else {}
         most = min(settings.most_examples, kind.most_examples or settings.most_examples)
-        examples = gather(training, inputs, pitches, settings, most, rng)
+        examples = gather(training, memory, pitches, most, rng)
         trials = search(kind, settings, examples, part(progress, 0.05, 0.3))
         room = Classroom(kind(settings, trials[0].point), examples.inputs, examples.iced, examples.unlabelled, rng)
         voters, lessons = SCHEMES[settings.scheme](room, part(progress, 0.3, 1))
@@ -45,6 +47,7 @@ class TriXGBoost(Detector[TriSettings]):
         arrays = {f"voter{n}.{key}": values for n, voter in enumerate(voters) for key, values in voter.arrays.items()}
         facts = {
             "voters": len(voters),
+            "producing_above": memory.producing_above,
             "usual_pitch_deg": pitches,
             "grid": [asdict(trial) for trial in trials],
             "rounds": [asdict(lesson) for lesson in lessons],
@@ -59,8 +62,8 @@ class TriXGBoost(Detector[TriSettings]):
 
         facts = self.learned.facts
         judged = last_judged(curtailed(evidence.farm, turbine, facts["usual_pitch_deg"], self.settings))[rows]
-        inputs = Inputs.restore(self.learned.arrays, facts)
-        values = describe(inputs, evidence, turbine, judged, self.settings.mean_hours)
+        memory = Memory(Inputs.restore(self.learned.arrays, facts), self.settings, facts["producing_above"])
+        values = memory.describe(evidence, turbine, judged)
         # The median of three margins is above 0 exactly when a majority votes for ice.
         margin = np.median([voter(values) for voter in self._voters()], axis=0)
         best = Trial(**facts["grid"][0])

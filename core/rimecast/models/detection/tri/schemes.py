@@ -1,4 +1,4 @@
-"""Three ways to treat unlabelled rows: tri-training (Man et al. 2023, Algorithm 1), self-training, and ignoring them."""
+"""Three ways to treat unlabelled rows: tri-training (Man et al. 2023, Algorithm 1), self-training, or no use."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -10,6 +10,9 @@ from rimecast.models.detection.tri.learners import Learner
 from rimecast.models.detection.tri.settings import TriSettings
 from rimecast.progress import Progress
 
+# Rows of one episode are near copies, so it is worth only so many independent ones.
+_ROWS_PER_EPISODE = 10
+
 
 @dataclass(frozen=True)
 class Trial:
@@ -32,15 +35,24 @@ def search(kind: type[Learner], settings: TriSettings, examples: Examples, progr
         fitted = kind(settings, point).fit(examples.inputs[~late], examples.iced[~late], settings.seed)
         margin = fitted.margin(examples.inputs[late])
         skill = float(average_precision_score(iced, margin, sample_weight=weight))
-        trials.append(Trial(point, skill, *calibration(margin, iced, weight)))
+        trials.append(Trial(point, skill, *calibration(margin, iced, weight, examples.validation_episodes)))
     return sorted(trials, key=lambda trial: -trial.average_precision)
 
 
-def calibration(margin: np.ndarray, iced: np.ndarray, weight: np.ndarray) -> tuple[float, float]:
-    """Platt's slope and offset. Margins that point the wrong way are not turned round, but give the share of ice."""
-    from sklearn.linear_model import LogisticRegression
+def calibration(margin: np.ndarray, iced: np.ndarray, weight: np.ndarray, episodes: int) -> tuple[float, float]:
+    """Platt's slope and offset, with a unit normal prior that holds them near 1 and 0 when episodes are few.
 
-    line = LogisticRegression().fit(margin.astype(float)[:, None], iced, sample_weight=weight)
-    if line.coef_[0, 0] > 0:
-        return float(line.coef_[0, 0]), float(line.intercept_[0])
-    return 0.0, float(np.log(weight[iced].sum() / weight[~iced].sum()))
+    The slope is never negative: margins that point the wrong way are ignored, not turned round.
+    """
+    from scipy.optimize import minimize
+
+    worth = weight.astype(float) * (_ROWS_PER_EPISODE * episodes / weight.sum())
+    sign, margin = np.where(iced, 1.0, -1.0), margin.astype(float)
+
+    def cost(line: np.ndarray) -> float:
+        slope, offset = line
+        loss = worth @ np.logaddexp(0, -sign * (slope * margin + offset))
+        return float(loss + ((slope - 1) ** 2 + offset**2) / 2)
+
+    slope, offset = minimize(cost, [1.0, 0.0], bounds=[(0, None), (None, None)]).x
+    return float(slope), float(offset)

@@ -9,6 +9,7 @@ from rimecast.models.contract import ModelSettings
 from rimecast.settings import setting
 
 Share = Annotated[float, Field(gt=0, le=1)]
+Hours = Annotated[float, Field(gt=0, le=720)]
 Count = Annotated[int, Field(ge=1, le=5000)]
 
 
@@ -41,7 +42,7 @@ class TriSettings(ModelSettings):
         le=48,
     )
     curtailment_filter: bool = setting(
-        False,
+        True,
         "Curtailment filter",
         "Rows in which a producing turbine is pitched out at part load are not learned from, and keep the last "
         "verdict. Needs pitch and power in physical units.",
@@ -52,10 +53,17 @@ class TriSettings(ModelSettings):
     power_share: float = setting(
         0.75, "Filter: power below (share of rated)", "Above it, pitching is normal.", gt=0, le=1, expert=True
     )
-    mean_hours: tuple[Annotated[float, Field(gt=0, le=720)], ...] = setting(
+    mean_hours: tuple[Hours, ...] = setting(
         (1.0, 6.0, 24.0),
         "Trailing means (h)",
-        "Each input is also given as its mean over these spans. Leave empty to judge single rows, as the paper does.",
+        "Each input is also given as its mean over these spans. The paper uses none.",
+        max_length=6,
+        expert=True,
+    )
+    producing_hours: tuple[Hours, ...] = setting(
+        (1.0, 4.0),
+        "Means while producing (h)",
+        "The same over the latest hours of production, which carries what they showed through a calm or a stop.",
         max_length=6,
         expert=True,
     )
@@ -64,7 +72,7 @@ class TriSettings(ModelSettings):
         True, "Calibrate", "Turn scores into chances of ice, using the validation data.", expert=True
     )
     focal_alpha: float = setting(
-        0.75, "Focal loss: weight of ice", "Clear rows get 1 minus this (α).", gt=0, lt=1, expert=True
+        0.6, "Focal loss: weight of ice", "Clear rows get 1 minus this (α).", gt=0, lt=1, expert=True
     )
     focal_gamma: float = setting(
         2.0, "Focal loss: focus", "The higher, the less easy rows count (γ).", ge=0, le=5, expert=True
@@ -76,13 +84,13 @@ class TriSettings(ModelSettings):
         0.75, "Self-training: confidence", "How sure it must be to label a row for itself.", ge=0.5, lt=1, expert=True
     )
     most_examples: int = setting(
-        16_000, "Most examples", "Longer data is thinned evenly, clear rows first.", ge=200, le=2_000_000, expert=True
+        12_000, "Most examples", "Longer data is thinned evenly, clear rows first.", ge=200, le=2_000_000, expert=True
     )
     trees: tuple[Count, ...] = _searched((100,), "Trees", "In each boosted model or forest.")
     depth: tuple[Annotated[int, Field(ge=1, le=16)], ...] = _searched((3, 5), "Tree depth", "For boosted trees.")
     learning_rate: tuple[Share, ...] = _searched((0.1, 0.2), "Learning rate", "How much each boosted tree adds.")
-    row_share: tuple[Share, ...] = _searched((0.8,), "Share of rows", "What each tree sees of the examples.")
-    input_share: tuple[Share, ...] = _searched((0.5,), "Share of inputs", "What each boosted tree sees of the inputs.")
+    row_share: tuple[Share, ...] = _searched((0.5,), "Share of rows", "What each tree sees of the examples.")
+    input_share: tuple[Share, ...] = _searched((0.2,), "Share of inputs", "What each boosted tree sees of the inputs.")
     cost: tuple[Annotated[float, Field(gt=0, le=1000)], ...] = _searched(
         (1.0, 10.0), "SVM cost", "The penalty for an example on the wrong side."
     )
@@ -92,7 +100,7 @@ class TriSettings(ModelSettings):
 # Table 2. The paper gives no values for the focal loss.
 AS_PUBLISHED: dict[str, Any] = {
     "mean_hours": (),
-    "curtailment_filter": True,
+    "producing_hours": (),
     "calibrate": False,
     "most_rounds": 20,
     "most_examples": 200_000,
