@@ -3,6 +3,7 @@
 All six end in temporal pattern attention (TPA) and differ only in the parts before it.
 """
 
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import numpy as np
@@ -16,12 +17,12 @@ from rimecast.models.contract import Learned
 from rimecast.models.detection.checks import require_trainable
 from rimecast.models.detection.detector import Detector
 from rimecast.models.detection.tpa_forward import Parts, Reading, read, sigmoid
-from rimecast.models.detection.tpa_segments import Segments, Shape, validation_start
+from rimecast.models.detection.tpa_inputs import rank_knots, ranked, without_landmarks
+from rimecast.models.detection.tpa_segments import Segments, Shape, validation_start, window_rows
 from rimecast.models.detection.tpa_settings import TpaSettings, as_published
 from rimecast.progress import Progress, silent
 from rimecast.quality import has_flag
 
-# One wild reading must not swamp every segment that holds it.
 _FURTHEST_INPUT = 8.0
 _POINTS_AT_ONCE = 8000
 
@@ -33,42 +34,53 @@ class AttentionDetector(Detector[TpaSettings]):
     presets: ClassVar[dict[str, dict[str, Any]]] = as_published()
 
     def fit(self, training: TrainingSet, progress: Progress = silent) -> None:
-        settings, farm = self.settings, training.hindsight
-        shape = Shape.of(settings.window_hours * HOUR, farm.step, settings.most_points)
-        require_trainable(training, shape.rows * farm.step)
-        inputs, length = Inputs.fit(training, self.signals, settings.scaling), len(farm.times)
-        segments = Segments.joined(
-            [_segments(shape, inputs, training.evidence, name, length) for name in training.turbines]
+        settings, farm, evidence = self.settings, training.hindsight, training.evidence
+        length = len(farm.times)
+        gap = np.stack([_gap(evidence, name)[:length] for name in training.turbines])
+        rows = window_rows(settings.window_hours, farm.step, gap, training.iced)
+        require_trainable(training, rows * farm.step)
+        shape, inputs = Shape.of(rows, settings.most_points, widening=settings.widening), self._fit_inputs(training)
+        values = np.vstack([inputs.values(evidence, name)[:length] for name in training.turbines])
+        arrays = {"knots": rank_knots(values, training.iced.ravel())} if settings.scaling == "ranks" else {}
+        segments = Segments.of(shape, _bounded(values, arrays), gap)
+
+        position = np.arange(gap.size)
+        iced = np.where(segments.recorded(position) == rows, training.iced.ravel(), np.float32("nan"))
+        cut, usable = validation_start(iced.reshape(gap.shape), rows), position[~np.isnan(iced)]
+
+        from rimecast.models.detection import tpa_training
+
+        learning, validation = (
+            tpa_training.Examples(segments, iced, usable[chosen])
+            for chosen in (usable % length < cut, usable % length >= cut + rows - 1)
         )
-        position = np.arange(training.iced.size)
-        iced = np.where(segments.recorded(position) == shape.rows, training.iced.ravel(), np.float32("nan"))
-        cut = validation_start(iced.reshape(-1, length), shape.rows)
-        usable = position[~np.isnan(iced)]
-        learning, validation = usable[usable % length < cut], usable[usable % length >= cut + shape.rows - 1]
-
-        from rimecast.models.detection import tpa_network
-
-        weights, epoch = tpa_network.fit(self.parts, settings, segments, iced, learning, validation, progress)
+        trained = tpa_training.fit(self.parts, settings, learning, validation, progress)
         facts = {
             "step_seconds": farm.step.total_seconds(),
-            "points": shape.points,
-            "stride": shape.stride,
+            "spans": list(shape.spans),
             "iced_share": float(iced[usable].mean()),
             "validation_from": farm.times[cut].isoformat(),
-            "kept_epoch": epoch,
+            "kept_epoch": trained.kept_epoch,
         }
-        note = (
-            f"It learned from the data before {farm.times[cut]:%d %b %Y %H:%M} UTC and was validated on the rest of "
-            f"the training period. Epoch {epoch} of {settings.epochs} was kept."
-        )
-        self.learned = Learned(weights, facts, [note])
+        closing = ", and then trained on the whole training period" if settings.closing_epochs else ""
+        notes = [
+            f"It judges each interval by the last {rows * farm.step / HOUR:.3g} h of {len(inputs.names)} signals.",
+            f"It was validated on the training data from {farm.times[cut]:%d %b %Y %H:%M} UTC on. Epoch "
+            f"{trained.kept_epoch} of {settings.epochs} scored MCC {trained.validation_mcc:z.2f} there; it was "
+            f"kept{closing}.",
+        ]
+        self.learned = Learned(arrays | trained.weights, facts, notes)
         inputs.store(self.learned.arrays, self.learned.facts)
 
     def detect(self, evidence: Evidence, turbine: str, rows: np.ndarray) -> np.ndarray:
         """A row in a gap has no signals to judge by, and gets the iced share of the training period."""
+        from threadpoolctl import threadpool_limits
+
         segments = self.segments(evidence, turbine)
         size = _POINTS_AT_ONCE // segments.shape.points
-        logits = [self.read(segments, chosen).logit for chosen in np.split(rows, range(size, len(rows), size))]
+        # The matrices are too small for threads, which would only spin.
+        with threadpool_limits(1, "blas"):
+            logits = [self.read(segments, chosen).logit for chosen in np.split(rows, range(size, len(rows), size))]
         return np.where(segments.recorded(rows) > 0, sigmoid(np.concatenate(logits)), self.learned.facts["iced_share"])
 
     def segments(self, evidence: Evidence, turbine: str) -> Segments:
@@ -79,18 +91,29 @@ class AttentionDetector(Detector[TpaSettings]):
                 f"and this data has {step.total_seconds():g} s.",
                 "Train it again on this data.",
             )
-        inputs = Inputs.restore(self.learned.arrays, facts)
-        return _segments(Shape(facts["points"], facts["stride"]), inputs, evidence, turbine, len(evidence.farm.times))
+        values = _bounded(Inputs.restore(self.learned.arrays, facts).values(evidence, turbine), self.learned.arrays)
+        return Segments.of(Shape(tuple(facts["spans"])), values, _gap(evidence, turbine)[None])
 
     def read(self, segments: Segments, rows: np.ndarray) -> Reading:
         """What the network makes of the segments that end at these rows."""
         weights = {name.removeprefix("network."): values for name, values in self.learned.arrays.items()}
         return read(self.parts, weights, segments.cut(rows))
 
+    def _fit_inputs(self, training: TrainingSet) -> Inputs:
+        scaling = "z-score" if self.settings.scaling == "ranks" else self.settings.scaling
+        inputs = Inputs.fit(training, self.signals, scaling)
+        if self.signals or not self.settings.skip_landmarks:
+            return inputs
+        return Inputs.fit(training, without_landmarks(inputs.names), scaling)
 
-def _segments(shape: Shape, inputs: Inputs, evidence: Evidence, turbine: str, length: int) -> Segments:
-    values = inputs.values(evidence, turbine)[:length].clip(-_FURTHEST_INPUT, _FURTHEST_INPUT)
-    return Segments.of(shape, values, has_flag(evidence.farm.turbines[turbine], Flag.GAP)[:length])
+
+def _bounded(values: np.ndarray, arrays: Mapping[str, np.ndarray]) -> np.ndarray:
+    """One wild reading must not swamp every segment that holds it."""
+    return ranked(values, arrays["knots"]) if "knots" in arrays else values.clip(-_FURTHEST_INPUT, _FURTHEST_INPUT)
+
+
+def _gap(evidence: Evidence, turbine: str) -> np.ndarray:
+    return has_flag(evidence.farm.turbines[turbine], Flag.GAP)
 
 
 class CnnBigruTpa(AttentionDetector):

@@ -1,7 +1,6 @@
 """Fixed-length segments of a turbine's signals, and their split in time into learning and validation."""
 
 from dataclasses import dataclass
-from math import ceil
 from typing import Self
 
 import numpy as np
@@ -11,67 +10,81 @@ from rimecast.errors import NotEnoughDataError
 from rimecast.quality.series import steps_in, true_runs
 
 FEWEST_POINTS = 4
+_USUAL_WINDOW = pd.Timedelta(hours=24)
+_WINDOWS_IN_TRAINING = 10
+_LEAST_WHOLE_SHARE = 0.75
 _VALIDATION_SHARE = 0.2
 
 
 @dataclass(frozen=True)
 class Shape:
-    """A segment has `points`, each the mean of `stride` rows."""
+    """How many rows are averaged into each point of a segment, oldest first."""
 
-    points: int
-    stride: int
+    spans: tuple[int, ...]
 
     @classmethod
-    def of(cls, window: pd.Timedelta, step: pd.Timedelta, most_points: int) -> Self:
-        rows = steps_in(window, step, at_least=FEWEST_POINTS)
-        stride = ceil(rows / most_points)
-        return cls(max(round(rows / stride), FEWEST_POINTS), stride)
+    def of(cls, rows: int, most_points: int, *, widening: bool) -> Self:
+        """With `widening` the newest point is one row, and the spans grow geometrically into the past."""
+        points = min(rows, most_points)
+        reach = np.geomspace(1, rows, points) if widening else np.linspace(rows / points, rows, points)
+        reach = np.maximum(reach.round().astype(int), np.arange(1, points + 1))
+        return cls(tuple(sorted(np.diff(reach, prepend=0).tolist(), reverse=True)))
+
+    @property
+    def points(self) -> int:
+        return len(self.spans)
 
     @property
     def rows(self) -> int:
-        return self.points * self.stride
+        return sum(self.spans)
 
 
 @dataclass(frozen=True)
 class Segments:
-    """The segment that ends at each row. They overlap, so they are cut only when a batch needs them.
+    """The segment that ends at each row, one turbine after another. They overlap, so they are cut on demand.
 
-    `means` is [row, input]. `since` is the first row after the latest gap; inside a gap it lies ahead of the row.
+    `totals` holds the sum of each input before each row, and `since` the first row after the latest gap.
     """
 
     shape: Shape
-    means: np.ndarray
+    totals: np.ndarray
     since: np.ndarray
 
     @classmethod
     def of(cls, shape: Shape, values: np.ndarray, gap: np.ndarray) -> Self:
-        row = np.arange(len(values))
-        since = np.maximum.accumulate(np.where(gap, row + 1, 0))
-        if shape.stride > 1:
-            first = np.minimum(np.maximum(row - shape.stride + 1, since), row)
-            totals = np.pad(values, ((1, 0), (0, 0))).cumsum(axis=0, dtype=np.float64)
-            values = (totals[1:] - totals[first]) / (row - first + 1)[:, None]
-        return cls(shape, values.astype(np.float32, copy=False), since)
-
-    @classmethod
-    def joined(cls, turbines: list[Self]) -> Self:
-        """One turbine after another, with no segment reaching from one into the next."""
-        starts = np.cumsum([0, *(len(one.since) for one in turbines[:-1])])
-        since = [one.since + start for one, start in zip(turbines, starts, strict=True)]
-        return cls(turbines[0].shape, np.vstack([one.means for one in turbines]), np.concatenate(since))
+        """`gap` is [turbine, row], and `values` has a row for each of its cells."""
+        totals = np.zeros((gap.size + 1, values.shape[1]))
+        totals[1:] = values
+        since = np.arange(1, gap.size + 1) - _unbroken_rows(gap).ravel()
+        return cls(shape, totals.cumsum(axis=0, out=totals), since)
 
     def recorded(self, rows: np.ndarray) -> np.ndarray:
         """How many rows of each segment come after the latest gap: none in a gap, `shape.rows` if it is whole."""
         return np.minimum(rows - self.since[rows] + 1, self.shape.rows)
 
-    def point_rows(self, rows: np.ndarray) -> np.ndarray:
-        """[segment, point]: the last row of each point. The first row after a gap stands in for earlier ones."""
-        back = np.arange(self.shape.points)[::-1] * self.shape.stride
-        return np.maximum(rows[:, None] - back, np.minimum(self.since[rows], rows)[:, None])
-
     def cut(self, rows: np.ndarray) -> np.ndarray:
-        """[segment, point, input]"""
-        return self.means[self.point_rows(rows)]
+        """[segment, point, input]. The first row after a gap stands in for points that lie wholly before it."""
+        edges = rows[:, None] + 1 - self.shape.rows + np.cumsum([0, *self.shape.spans])
+        since = np.minimum(self.since[rows], rows)[:, None]
+        first, after = np.maximum(edges[:, :-1], since), np.maximum(edges[:, 1:], since + 1)
+        return ((self.totals[after] - self.totals[first]) / (after - first)[..., None]).astype(np.float32)
+
+
+def window_rows(hours: float | None, step: pd.Timedelta, gap: np.ndarray, iced: np.ndarray) -> int:
+    """With no hours given: a day, halved while the data is too short for it or gaps spoil too many iced segments."""
+    if hours is not None:
+        return steps_in(pd.Timedelta(hours=hours), step, at_least=FEWEST_POINTS)
+    rows, room = steps_in(_USUAL_WINDOW, step), gap.shape[1] / _WINDOWS_IN_TRAINING
+    if len(unbroken := _unbroken_rows(gap)[(iced == 1) & ~gap]):
+        room = min(room, float(np.quantile(unbroken, 1 - _LEAST_WHOLE_SHARE)))
+    while rows > room:
+        rows //= 2
+    return max(rows, FEWEST_POINTS)
+
+
+def _unbroken_rows(gap: np.ndarray) -> np.ndarray:
+    count = np.arange(1, gap.shape[1] + 1)
+    return count - np.maximum.accumulate(np.where(gap, count, 0), axis=1)
 
 
 def validation_start(iced: np.ndarray, segment_rows: int) -> int:
