@@ -15,7 +15,7 @@ EPSILON = 0.05
 """The error that an SVM ignores, in standard deviations of thickness."""
 NETWORK_STEPS = 200
 LARGEST_DISTURBANCE = 0.1
-_SVM_STEPS_PER_ROW = 100  # A large C on noise would otherwise take minutes.
+_SVM_STEPS_PER_ROW = 50  # A large C on noise would otherwise take minutes.
 _ELM_NODES = 50
 
 
@@ -47,7 +47,7 @@ def fit_network(x: np.ndarray, y: np.ndarray, nodes: int, decay: float, seed: in
 
 
 def fit_svm(x: np.ndarray, y: np.ndarray, penalty: float, gamma: float) -> SupportVectors:
-    svm = SVR(C=penalty, gamma=gamma, epsilon=EPSILON, max_iter=_SVM_STEPS_PER_ROW * len(y))
+    svm = SVR(C=penalty, gamma=gamma, epsilon=EPSILON, tol=EPSILON / 5, max_iter=_SVM_STEPS_PER_ROW * len(y))
     _fit_within_limit(svm, x, y)
     return SupportVectors(svm.support_vectors_, Linear(svm.dual_coef_[0], float(svm.intercept_[0])), gamma, penalty)
 

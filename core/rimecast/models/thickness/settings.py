@@ -25,9 +25,9 @@ class ThicknessSettings(Settings):
         le=60,
     )
     particles: int = setting(
-        10, "Particles in the swarm", "Each one tries a pair of SVM settings in every round.", expert=True, ge=3, le=100
+        8, "Particles in the swarm", "Each one tries a pair of SVM settings in every round.", expert=True, ge=3, le=100
     )
-    rounds: int = setting(15, "Rounds of the swarm", "More rounds search for longer.", expert=True, ge=1, le=200)
+    rounds: int = setting(10, "Rounds of the swarm", "More rounds search for longer.", expert=True, ge=1, le=200)
     folds: int = setting(
         4,
         "Cross-validation blocks",
