@@ -5,11 +5,12 @@ from collections.abc import Callable
 import pandas as pd
 import streamlit as st
 
+from rimecast.models.detection.tpa import ATTENTION_DETECTORS
 from rimecast.models.registry import MODELS
 from rimecast.workflows.runs import ModelRun
 from rimecast_dashboard.charts.evaluation import loss_curve
 from rimecast_dashboard.context import Context
-from rimecast_dashboard.widgets import text, tri_training
+from rimecast_dashboard.widgets import attention, text, tri_training
 from rimecast_dashboard.widgets.display import show_chart, show_table
 
 
@@ -40,5 +41,6 @@ def _show_candidates(page: Context, run: ModelRun) -> None:
 # What else there is to see, by model name.
 DETAILS: dict[str, Callable[[Context, ModelRun], None]] = {
     "auto": _show_candidates,
+    **{detector.name: attention.show for detector in ATTENTION_DETECTORS},
     "tri-xgboost": tri_training.show,
 }

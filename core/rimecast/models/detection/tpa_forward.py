@@ -39,6 +39,13 @@ def sigmoid(values: np.ndarray) -> np.ndarray:
     return 0.5 + 0.5 * np.tanh(0.5 * values)
 
 
+def step_spans(parts: Parts, spans: tuple[int, ...]) -> np.ndarray:
+    """How many rows each step that the attention sees stands for, given those of each point."""
+    if not parts.convolution:
+        return np.array(spans)
+    return np.array(spans[len(spans) % POOL :]).reshape(-1, POOL).sum(axis=1)
+
+
 def read(parts: Parts, weights: Weights, segments: np.ndarray) -> Reading:
     """`segments` is [segment, point, input]; `weights` are named as in `tpa_network.Network`."""
     hidden = _convolve(weights, segments) if parts.convolution else segments

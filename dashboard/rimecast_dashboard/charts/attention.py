@@ -1,0 +1,66 @@
+"""An attention network's scores by epoch, and its reading of one window."""
+
+from collections.abc import Mapping, Sequence
+from textwrap import wrap
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from rimecast.signals import label_of
+from rimecast_dashboard.charts import style
+
+_SCORES = {"accuracy": "Accuracy", "precision": "Precision", "recall": "Recall", "f1": "F1", "mcc": "MCC"}
+_SIGNAL_COLOURS = {"power_kw": style.POWER, "wind_speed_ms": style.WIND, "air_temp_c": style.TEMPERATURE}
+
+
+def scores_by_epoch(points: Sequence[Mapping[str, float]]) -> go.Figure:
+    table, figure = pd.DataFrame(list(points)), style.new_figure()
+    for (column, name), colour in zip(_SCORES.items(), style.SERIES, strict=False):
+        figure.add_scatter(
+            x=table["step"], y=table[column], name=name, mode="lines+markers", line_color=colour, yhoverformat=".2f"
+        )
+    figure = style.layout(figure, x="Epoch", y="Score (1 is perfect)", height=300, hovermode="x unified")
+    figure.update_xaxes(dtick=max(len(table) // 10, 1))
+    return figure.update_yaxes(range=[min(table["mcc"].min(), 0) - 0.02, 1.04])
+
+
+def window_signals(signals: pd.DataFrame, iced: pd.Series, step: pd.Timedelta, zone: str) -> go.Figure:
+    """A row per signal, shaded where the test's labels say ice."""
+    figure = make_subplots(len(signals.columns), 1, shared_xaxes=True, vertical_spacing=0.03, figure=style.new_figure())
+    periods = style.periods_of(iced == 1, step)
+    for row, name in enumerate(signals.columns, start=1):
+        label, colour = label_of(name), _SIGNAL_COLOURS.get(name, style.ORANGE)
+        hover = "%{x|%-d %b %Y %H:%M}<br>%{y:,.2f}"
+        trace = style.line(signals[name], zone, style.escape(label), colour, showlegend=False, hovertemplate=hover)
+        figure.add_trace(trace, row, 1)
+        figure.update_yaxes(title="<br>".join(map(style.escape, wrap(label, 16))), row=row, col=1)
+    figure.update_xaxes(title=style.time_title(zone), row=len(signals.columns), col=1)
+    style.layout(figure, height=max(130 * len(signals.columns) + 70, 300), showlegend=True)
+    for row in range(1, len(signals.columns) + 1):
+        style.shade(figure, periods, zone, "Labelled iced", row=row)
+    return figure
+
+
+def attention_weights(weights: np.ndarray) -> go.Figure:
+    figure = style.new_figure().add_bar(
+        x=np.arange(1, len(weights) + 1),
+        y=weights,
+        marker_color=style.ORANGE,
+        hovertemplate="Unit %{x}: %{y:.2f}<extra></extra>",
+    )
+    return style.layout(figure, x="Hidden unit", y="Weight (0 to 1)", height=230).update_yaxes(range=[0, 1])
+
+
+def step_pushes(steps: pd.DataFrame) -> go.Figure:
+    """`steps` has `from` and `to`, as time before the end of the window, and `push`."""
+    long = steps["from"].iloc[0] > pd.Timedelta(hours=3)
+    unit, size = ("h", pd.Timedelta(hours=1)) if long else ("min", pd.Timedelta(minutes=1))
+    names = [f"{first:.3g}–{last:.3g}" for first, last in (steps[["from", "to"]] / size).round(2).to_numpy()]
+    figure = style.new_figure()
+    for name, colour, sign in (("Towards iced", style.ICE, 1), ("Towards clear", style.CLEAR, -1)):
+        pushes = steps["push"].where(sign * steps["push"] > 0)
+        figure.add_bar(x=names, y=pushes, name=name, marker_color=colour, yhoverformat="+.2f")
+    style.layout(figure, x=f"Time before the verdict ({unit})", y="Push (log-odds)", height=260, barmode="relative")
+    return figure.update_xaxes(type="category")
