@@ -50,7 +50,7 @@ def _show_answer(page: Context, choice: Choice) -> None:
     )
     show_out_of_date(page, run)
     if run.task == "detection":
-        warn_if_restated(page, method, run.experiment.signals)
+        warn_if_restated(page, method, run.facts.get("signals", ()))
     if run.warnings:
         st.warning(text.plain(" ".join(run.warnings)), icon=":material/warning:")
     show_headlines(

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from rimecast.signals import SIGNALS, WEATHER_PREFIX, label_of
+from rimecast.signals import label_of
 
 MISSING = "–"
 
@@ -26,7 +26,7 @@ def plain(sentence: object) -> str:
 
 def signal(column: str, with_unit: bool = True) -> str:
     """A column's name for Markdown: our label, or the user's own header as a code span."""
-    return label_of(column, with_unit) if column.removeprefix(WEATHER_PREFIX) in SIGNALS else code(column)
+    return label_of(column, with_unit) if label_of(column) != column else code(column)
 
 
 def number(value: float | None, decimals: int = 0, unit: str = "") -> str:

@@ -5,7 +5,6 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from rimecast.farm import CleanFarm
 from rimecast.features.evidence import HORIZON_HOURS, HOUR, Evidence, TrainingSet, ahead
@@ -90,6 +89,8 @@ class EnergyModel:
         self, probability: np.ndarray, severity: np.ndarray, share: np.ndarray, rated_kw: np.ndarray
     ) -> np.ndarray:
         """Quantiles over simulated futures whose hourly chance of ice is the forecast's (a Gaussian copula)."""
+        from scipy.special import ndtr
+
         generator = np.random.default_rng(0)
         shared = np.sqrt(_SHARED_BY_TURBINES) * _slow_noise(generator)
         spread = _SEVERITY_SPREAD * generator.standard_normal((_DRAWS, 1)).astype(np.float32)

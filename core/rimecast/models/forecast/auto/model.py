@@ -5,14 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit, softmax
 from threadpoolctl import threadpool_limits
 
 from rimecast.features.evidence import HORIZON_HOURS, Evidence, TrainingSet, count_episodes
 from rimecast.features.weather_path import weather_path
 from rimecast.models.contract import Learned, Model, ModelSettings, hours_to_steps
 from rimecast.models.forecast.auto.examples import Examples, exposure_of
-from rimecast.models.forecast.auto.regression import fit_toward, log_loss
+from rimecast.models.forecast.auto.regression import expit, fit_toward, log_loss
 from rimecast.models.forecast.auto.terms import PRIOR_MEAN, PRIOR_SPREAD, Present, Terms
 from rimecast.progress import Progress, silent
 from rimecast.settings import setting
@@ -55,7 +54,8 @@ class Automatic(Model[AutoSettings]):
             fitted, loss = self._roll(terms.rows(examples.turbine, examples.issue, examples.lead), examples)
             coefficients.append(fitted)
             losses.append(loss)
-        blend = softmax(_FREEZING_PRIOR - np.array(losses))
+        merit = _FREEZING_PRIOR - np.array(losses)
+        blend = np.exp(merit - np.logaddexp.reduce(merit))
         errors = np.array(losses) / max(float(examples.cases.sum()), 1e-9)
         candidates = [
             {"freezing_c": float(point), "validation_error": float(error), "share": float(share)}

@@ -1,7 +1,6 @@
 """Logistic regression pulled toward a prior. scikit-learn's can only pull toward zero."""
 
 import numpy as np
-from scipy.special import expit
 
 
 def fit_toward(
@@ -30,3 +29,8 @@ def fit_toward(
 
 def log_loss(logits: np.ndarray, targets: np.ndarray) -> np.ndarray:
     return np.maximum(logits, 0) + np.log1p(np.exp(-np.abs(logits))) - targets * logits
+
+
+def expit(logits: np.ndarray) -> np.ndarray:
+    """SciPy has this too, but importing it would slow every page that lists the models."""
+    return 0.5 + 0.5 * np.tanh(logits / 2)
