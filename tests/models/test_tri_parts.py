@@ -5,7 +5,7 @@ import pytest
 
 from rimecast.models.detection.tri import COMPARISON, PAPER_RESULTS, TriSettings
 from rimecast.models.detection.tri.curtailment import last_judged
-from rimecast.models.detection.tri.examples import doubtful, keep_share, validation_start
+from rimecast.models.detection.tri.examples import doubtful, keep_share, thin, validation_start
 from rimecast.models.detection.tri.focal import focal_derivatives, focal_objective
 from rimecast.models.detection.tri.learners import Fitted
 from rimecast.models.detection.tri.memory import trailing_means
@@ -112,3 +112,10 @@ def test_calibration_follows_many_episodes_and_distrusts_one():
 def test_the_comparison_has_distinct_valid_variants_for_every_published_figure():
     assert len({TriSettings.parse(settings) for settings in COMPARISON.values()}) == len(COMPARISON)
     assert set(PAPER_RESULTS) < set(COMPARISON)
+
+
+def test_thinning_spares_the_rare_kinds_and_its_weights_restore_the_counts():
+    labels = np.array([[*[0] * 100, 1, 1, NAN, *[0] * 100]])
+    kept, weight = thin(labels, 3, 20)
+    assert len(kept) == 20 and {97, 98, 99, 100, 101, 103, 104} < set(kept)
+    assert weight.sum() == pytest.approx(202)

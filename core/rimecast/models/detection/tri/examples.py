@@ -11,11 +11,12 @@ from rimecast.farm import Flag
 from rimecast.features.evidence import HOUR, TrainingSet, count_episodes
 from rimecast.models.detection.tri.curtailment import curtailed
 from rimecast.models.detection.tri.memory import Memory
-from rimecast.models.sampling import balanced, evenly
+from rimecast.models.sampling import evenly
 from rimecast.quality import has_flag
 from rimecast.quality.series import true_runs
 
 VALIDATION_SHARE = 0.3
+_NEAR_ICE = 48 * HOUR
 
 
 @dataclass(frozen=True)
@@ -45,8 +46,7 @@ def gather(
     cut = validation_start(labels)
 
     flat = labels.ravel()
-    iced_rows = np.flatnonzero(flat == 1)
-    known, weight = balanced(iced_rows, np.flatnonzero(flat == 0), most, most - min(len(iced_rows), most // 2))
+    known, weight = thin(labels, ceil(_NEAR_ICE / farm.step), most)
     iced, late = flat[known] == 1, known % length >= cut
     groups = 2 * iced + late
     if len(np.unique(groups)) < 4:
@@ -69,6 +69,21 @@ def gather(
     return Examples(
         labelled, iced[shown], weight[shown], late[shown], unlabelled, later[0], episodes, int(filtered.sum())
     )
+
+
+def thin(labels: np.ndarray, reach: int, most: int) -> tuple[np.ndarray, np.ndarray]:
+    """At most `most` flat positions in [turbine, row], and how many rows each stands for.
+
+    Iced rows, clear rows within `reach` of ice, and other clear rows get equal room. Without the second kind, cold
+    and damp weather alone would pass for ice.
+    """
+    near = pd.DataFrame(labels.T == 1).rolling(2 * reach + 1, center=True, min_periods=1).max().to_numpy().T > 0
+    kinds = [np.flatnonzero(kind) for kind in (labels == 1, (labels == 0) & near, (labels == 0) & ~near)]
+    kept, weights = [], []
+    for done, rows in enumerate(sorted(kinds, key=len)):
+        kept.append(evenly(rows, (most - sum(map(len, kept))) // (len(kinds) - done)))
+        weights.append(np.full(len(kept[-1]), len(rows) / max(len(kept[-1]), 1)))
+    return np.concatenate(kept), np.concatenate(weights)
 
 
 def doubtful(iced: np.ndarray, span: int) -> np.ndarray:

@@ -84,7 +84,7 @@ class TriSettings(ModelSettings):
         0.75, "Self-training: confidence", "How sure it must be to label a row for itself.", ge=0.5, lt=1, expert=True
     )
     most_examples: int = setting(
-        12_000, "Most examples", "Longer data is thinned evenly, clear rows first.", ge=200, le=2_000_000, expert=True
+        12_000, "Most examples", "Longer data is thinned, common kinds of row first.", ge=200, le=2_000_000, expert=True
     )
     trees: tuple[Count, ...] = _searched((100,), "Trees", "In each boosted model or forest.")
     depth: tuple[Annotated[int, Field(ge=1, le=16)], ...] = _searched((3, 5), "Tree depth", "For boosted trees.")
