@@ -2,14 +2,21 @@
 
 import json
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from rimecast.cli.loss_model import show_loss_scores
 from rimecast.cli.options import FileOptions, Files, LabelsFile, SiteName, WeatherFile, WeatherKindOption, pairs
 from rimecast.cli.output import notes, progress_bar, show, table
 from rimecast.cli.session import open_workspace
+from rimecast.cli.thickness import show_comparison
 from rimecast.errors import InputError
+from rimecast.progress import Progress
+
+if TYPE_CHECKING:
+    from rimecast.evaluation.experiment import Experiment
+    from rimecast.farm import Farm
 
 ModelName = Annotated[str | None, typer.Option("--model", metavar="NAME", help="See `rimecast models`.")]
 Preset = Annotated[str | None, typer.Option(metavar="NAME", help="A named set of the model's settings.")]
@@ -37,25 +44,27 @@ def backtest(
     out: Annotated[Path | None, typer.Option(metavar="CSV", help="Write every prediction here.")] = None,
 ) -> None:
     """Train on the past, predict the test period, and score beside the baselines."""
-    from rimecast.evaluation.backtest import backtest as run_backtest
     from rimecast.evaluation.experiment import Experiment
-    from rimecast.workflows.backtesting import findings, operator_findings, write_predictions
+    from rimecast.models.registry import listing
     from rimecast.workflows.files import farm_from_files
 
     method = label_method or ("imported" if labels else None)
     experiment = Experiment.parse(_choices(model, preset, settings, signals, method, test_from, test_until))
-    experiment.new_model()  # A bad name or setting should fail before a long read.
+    entry = listing(experiment.model)
+    entry.settings_class.parse(experiment.settings)  # A bad setting should fail before a long read.
+    if entry.task == "thickness":
+        unused = {"--signal": signals, "--weather": weather, "--labels": labels, "--label-method": label_method}
+        unused_too = {"--test-from": test_from, "--test-until": test_until, "--out": out}
+        _compare_thickness(files, reading, experiment.settings, {**unused, **unused_too})
+        return
     if out is not None and not out.parent.is_dir():
         raise InputError(f"The folder of {out} does not exist.", "Create it, or write elsewhere.")
     with progress_bar() as progress:
         farm, read_notes = farm_from_files(
             files, reading.options, reading.site, weather, weather_kind, labels, progress
         )
-        result = run_backtest(farm, experiment, progress, outlooks=True)
-    if out is not None:
-        write_predictions(out, result.predictions, result.truth)
-    report = {"model": experiment.model, **findings(result), **operator_findings(result)}
-    _show_scores(report | {"notes": read_notes + report["notes"]})
+        report = (_backtest_loss if entry.task == "loss" else _backtest_ice)(farm, experiment, out, progress)
+    (show_loss_scores if entry.task == "loss" else _show_scores)(report | {"notes": read_notes + report["notes"]})
 
 
 def train(
@@ -69,12 +78,17 @@ def train(
     test_until: TestUntil = None,
 ) -> None:
     """Backtest a model on a stored site, and keep it for forecasts."""
+    from rimecast.models.registry import listing
+    from rimecast.workflows.loss_model import train_loss_model
     from rimecast.workflows.training import train as train_site
 
     choices = _choices(model, preset, settings, signals, label_method, test_from, test_until)
+    task = listing(choices["model"]).task
+    if task == "thickness":
+        raise InputError(f"{model} learns from a table of measured thickness.", "Run `rimecast thickness FILE`.")
     with open_workspace() as workspace, progress_bar() as progress:
-        report = train_site(workspace, site, progress, **choices)
-    _show_scores(report, f"Stored as run {report['run']}.")
+        report = (train_loss_model if task == "loss" else train_site)(workspace, site, progress, **choices)
+    (show_loss_scores if task == "loss" else _show_scores)(report, f"Stored as run {report['run']}.")
 
 
 def forecast(
@@ -120,7 +134,7 @@ def import_model(file: Annotated[Path, typer.Argument(metavar="FILE", show_defau
 
 def models() -> None:
     """List the models."""
-    from rimecast.models.registry import MODELS
+    from rimecast.models.registry import CATALOGUE
 
     listed = [
         {
@@ -130,9 +144,44 @@ def models() -> None:
             "settings": model.settings_class().model_dump(mode="json"),
             "presets": list(model.presets),
         }
-        for model in MODELS.values()
+        for model in CATALOGUE.values()
     ]
     show({"models": listed}, table(["Name", "Task", ""], [(m["name"], m["task"], m["summary"]) for m in listed]))
+
+
+def _backtest_ice(farm: "Farm", experiment: "Experiment", out: Path | None, progress: Progress) -> dict[str, Any]:
+    from rimecast.evaluation.backtest import backtest as run_backtest
+    from rimecast.workflows.backtesting import findings, operator_findings, write_predictions
+
+    result = run_backtest(farm, experiment, progress, outlooks=True)
+    if out is not None:
+        write_predictions(out, result.predictions, result.truth)
+    return {"model": experiment.model, **findings(result), **operator_findings(result)}
+
+
+def _backtest_loss(farm: "Farm", experiment: "Experiment", out: Path | None, progress: Progress) -> dict[str, Any]:
+    from rimecast.evaluation.loss_backtest import loss_backtest
+    from rimecast.workflows.loss_backtesting import loss_findings, write_losses
+
+    result = loss_backtest(farm, experiment, progress)
+    if out is not None:
+        write_losses(out, result)
+    return loss_findings(result)
+
+
+def _compare_thickness(
+    files: list[Path], reading: FileOptions, settings: dict[str, Any], unused: dict[str, object]
+) -> None:
+    from rimecast.models.thickness.settings import ThicknessSettings
+    from rimecast.workflows.thickness import compare_file, thickness_report
+
+    if extra := [option for option, value in unused.items() if value] + [path.name for path in files[1:]]:
+        raise InputError(
+            "The thickness models take one table, and are tested on its last rows.", f"Leave out {', '.join(extra)}."
+        )
+    with progress_bar() as progress:
+        study = compare_file(files[0], reading.options, ThicknessSettings.parse(settings), progress)
+    show_comparison(thickness_report(study))
 
 
 def _choices(

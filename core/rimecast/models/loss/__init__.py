@@ -1,0 +1,1 @@
+"""Models of the power that ice takes, hour by hour."""

@@ -1,0 +1,82 @@
+"""The training hours of a loss model, and the weather inputs that they call for."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from rimecast.errors import InputError, NotEnoughDataError
+from rimecast.features.evidence import TrainingSet
+from rimecast.features.selection import Selection, forward_selection
+from rimecast.models.loss.gates import LOSS_UNDER_WAY, Gates
+from rimecast.models.loss.settings import MOST_DELAYS, NarxSettings
+from rimecast.models.loss.situation import Situation, hourly_losses
+
+FEWEST_HOURS, FEWEST_LOSS_HOURS = 100, 6
+_SELECTION_EVERY_HOURS, _MOST_SELECTION_HOURS = 3, 2000
+
+
+@dataclass(frozen=True)
+class Examples:
+    """Every training hour as it was known when it began, and `target` ([turbine, hour]): the share it then lost."""
+
+    situation: Situation
+    target: np.ndarray
+
+    @classmethod
+    def of(cls, training: TrainingSet, settings: NarxSettings) -> Self:
+        training.hindsight.require("The loss model", "power_kw", "wind_speed_ms")
+        if len(training.hours) < FEWEST_HOURS:
+            raise NotEnoughDataError(
+                f"The loss model has {len(training.hours)} hours to learn from, and needs at least {FEWEST_HOURS}.",
+                "Import a longer period, or start the test period later.",
+            )
+        situation = Situation.at(training.evidence, training.hours, settings.weather_ahead)
+        lost = hourly_losses(training.hindsight, training.labels)
+        lost = lost.reindex(index=training.hours, columns=list(training.evidence.turbines))
+        return cls(situation, (lost.to_numpy(np.float32) / situation.rated_kw).T)
+
+    def only(self, hours: slice) -> Self:
+        return type(self)(self.situation.only(hours), self.target[:, hours])
+
+    def passing(self, gates: Gates) -> np.ndarray:
+        """[turbine, hour]: judged, and let through."""
+        under_way = self.situation.lost[..., -1] > LOSS_UNDER_WAY
+        passing = (gates.any_open(self.situation)[:, 0] | under_way) & ~np.isnan(self.target)
+        hours, with_loss = passing.any(axis=0).sum(), (passing & (self.target > 0)).any(axis=0).sum()
+        if hours < FEWEST_HOURS or with_loss < FEWEST_LOSS_HOURS:
+            raise NotEnoughDataError(
+                f"There is too little icing to learn losses from: {hours:,} training hours could have ice and "
+                f"{with_loss:,} of them had a loss, where it takes {FEWEST_HOURS} and {FEWEST_LOSS_HOURS}.",
+                "Check the labels, start the test period later, or import a winter with icing.",
+            )
+        return passing
+
+    def stretches(self, count: int) -> np.ndarray:
+        """For each hour, its place among `count` consecutive stretches that have equally many hours with a loss."""
+        with_loss = (self.target > 0).any(axis=0)
+        return np.minimum((with_loss.cumsum() - with_loss) * count // max(with_loss.sum(), 1), count - 1)
+
+    def gate_shares(self, gates: Gates) -> list[tuple[str, float, float]]:
+        """For each gate, and then for all together: its share of the judged hours and of the loss."""
+        judged, lost = ~np.isnan(self.target), np.nan_to_num(self.target)
+        masks = {name: is_open[:, 0] for name, is_open in gates.each(self.situation).items()}
+        masks |= {"A loss under way": self.situation.lost[..., -1] > LOSS_UNDER_WAY, "Any of them": self.passing(gates)}
+        return [
+            (name, float((mask & judged).sum() / judged.sum()), float((mask * lost).sum() / lost.sum()))
+            for name, mask in masks.items()
+        ]
+
+
+def choose_inputs(examples: Examples, gates: Gates, most: int, given: tuple[str, ...] = ()) -> Selection:
+    """Forward selection by mutual information with the mean loss per turbine, unless the inputs are `given`."""
+    weather = examples.situation.weather
+    if lacking := [name for name in given if name not in weather]:
+        raise InputError(f"The loss model has no input called {lacking[0]}.", f"Choose from: {', '.join(weather)}.")
+    hours = np.flatnonzero(examples.passing(gates).any(axis=0))
+    hours = hours[:: max(_SELECTION_EVERY_HOURS, len(hours) // _MOST_SELECTION_HOURS + 1)]
+    signals = pd.DataFrame({name: values[hours, MOST_DELAYS] for name, values in weather.items()})
+    found = forward_selection(signals, np.nanmean(examples.target[:, hours], axis=0), most=0 if given else most)
+    names = given or (() if found.picked else (max(found.alone, key=found.alone.__getitem__),))
+    return Selection({name: found.alone[name] for name in names}, found.alone) if names else found

@@ -1,0 +1,91 @@
+"""What a loss forecast knows at each issue time: the last hours' losses, and the weather behind and ahead."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from rimecast.farm import CleanFarm
+from rimecast.features.evidence import HORIZON_HOURS, HOUR, Evidence
+from rimecast.features.ice_load import ice_load_ahead
+from rimecast.features.weather_path import PATH_SIGNALS, WeatherPath, weather_path
+from rimecast.labels import Labels
+from rimecast.losses.hourly import hourly_mean_loss
+from rimecast.models.forecast.energy import rated_powers
+from rimecast.models.loss.settings import MOST_DELAYS
+
+_LOSS_HELD_HOURS = 24
+_MORE_SIGNALS = ("pressure_hpa", "wind_direction_sin", "wind_direction_cos")
+
+
+@dataclass(frozen=True)
+class Situation:
+    """Each `weather` signal is [issue, hour], from `MOST_DELAYS` hours before the issue to the end of the horizon.
+
+    `lost` is [turbine, issue, hour] over those earlier hours, oldest first, as a share of rated power. An hour that
+    cannot be judged repeats the last that could, for up to a day, and then counts as no loss.
+    """
+
+    issued_at: pd.DatetimeIndex
+    rated_kw: np.ndarray
+    weather: dict[str, np.ndarray]
+    lost: np.ndarray
+
+    @classmethod
+    def at(cls, evidence: Evidence, issued_at: pd.DatetimeIndex, use_forecast: bool = True) -> Self:
+        """Issue times are whole hours, in order."""
+        rated_kw = rated_powers(evidence.farm)
+        hours = pd.date_range(evidence.farm.times[0].floor("h") - MOST_DELAYS * HOUR, issued_at[-1], freq="h")
+        known = hourly_losses(evidence.farm, evidence.labels).reindex(hours).ffill(limit=_LOSS_HELD_HOURS)
+        shares = np.nan_to_num(known.to_numpy(np.float32) / rated_kw).T
+        lost = shares[:, hours.get_indexer(issued_at)[:, None] + np.arange(-MOST_DELAYS, 0)]
+        return cls(issued_at, rated_kw, _weather(evidence.farm, issued_at, use_forecast), lost)
+
+    def only(self, issues: np.ndarray | slice) -> Self:
+        weather = {name: values[issues] for name, values in self.weather.items()}
+        return replace(self, issued_at=self.issued_at[issues], weather=weather, lost=self.lost[:, issues])
+
+    def signal(self, name: str) -> np.ndarray:
+        """NaN throughout for a signal that the site lacks."""
+        if name in self.weather:
+            return self.weather[name]
+        return np.full((len(self.issued_at), MOST_DELAYS + HORIZON_HOURS), np.nan, np.float32)
+
+
+def hourly_losses(farm: CleanFarm, labels: Labels) -> pd.DataFrame:
+    """kW by the start of each hour, a column for each turbine. NaN where the hour cannot be judged."""
+    return pd.DataFrame({name: hourly_mean_loss(farm, {name: labels[name]})["loss_kw"] for name in farm.turbines})
+
+
+def _weather(farm: CleanFarm, issued_at: pd.DatetimeIndex, use_forecast: bool) -> dict[str, np.ndarray]:
+    path, more = weather_path(farm, issued_at, use_forecast), weather_path(_renamed(farm), issued_at, use_forecast)
+    paths = {name: getattr(path, name) for name in PATH_SIGNALS}
+    paths |= {name: getattr(more, slot) for name, slot in zip(_MORE_SIGNALS, PATH_SIGNALS, strict=True)}
+    width = MOST_DELAYS + HORIZON_HOURS
+    kept = {name: values[:, -width:].astype(np.float32) for name, values in (paths | _ice(path)).items()}
+    return {name: values for name, values in kept.items() if not np.isnan(values).all()}
+
+
+def _ice(path: WeatherPath) -> dict[str, np.ndarray]:
+    """The blade's ice load, and how much each hour raised or lowered it."""
+    # `ice_load_ahead` leaves out a fixed number of hours at the start. Empty ones in front bring ours into view.
+    before = ((0, 0), (MOST_DELAYS + 1, 0))
+    padded = {name: np.pad(getattr(path, name), before, constant_values=np.nan) for name in PATH_SIGNALS}
+    load = ice_load_ahead(replace(path, **padded))
+    change = np.diff(load, axis=1)
+    return {"ice_load_kgm": load, "accretion_kgm": np.maximum(change, 0), "ablation_kgm": np.maximum(-change, 0)}
+
+
+def _renamed(farm: CleanFarm) -> CleanFarm:
+    """The farm with `_MORE_SIGNALS` under the names that `weather_path` follows, to be known by the same rules."""
+
+    def renamed(table: pd.DataFrame) -> pd.DataFrame:
+        pressure, degrees = table.reindex(columns=["pressure_hpa", "wind_direction_deg"]).to_numpy(float).T
+        columns = pressure, np.sin(np.radians(degrees)), np.cos(np.radians(degrees))
+        return table.filter(["time", "issued_at"]).assign(**dict(zip(PATH_SIGNALS, columns, strict=True)))
+
+    forecast = farm.source.weather.forecast
+    weather = replace(farm.source.weather, forecast=None if forecast is None else renamed(forecast))
+    turbines = {name: renamed(table) for name, table in farm.turbines.items()}
+    return replace(farm, source=replace(farm.source, weather=weather), turbines=turbines)
