@@ -24,6 +24,7 @@ KINDS: dict[str, Kind] = {
     "import-model": Kind("Importing a model", "rimecast.workflows.model_exchange:import_model"),
     "detect": Kind("Detecting ice", "rimecast.workflows.detection:detect_now"),
     "random-split": Kind("Training on a random split", "rimecast.workflows.flattery:score_random_split"),
+    "loss-model": Kind("Training the loss model", "rimecast.workflows.loss_model:train_loss_model"),
     "forecast": Kind("Issuing a forecast", "rimecast.workflows.forecasting:issue_forecast"),
     "labelled-share": Kind("Sweeping the labelled share", "rimecast.workflows.labelled_share:sweep_run"),
     "feature-sweep": Kind("Sweeping the signals", "rimecast.workflows.features:run_sweep"),
