@@ -22,6 +22,7 @@ from rimecast.signals import SIGNALS
 
 INPUTS = ("air_temp_c", "humidity_pct", "wind_speed_ms", "droplet_um")
 _THICKNESS = "thickness_mm"
+_SURELY_FEW = 10
 _THICK = re.compile(r"thickness|eisdicke|[eé]paisseur|(?:is)?tjocklek|paksuus|espesor|(?:[覆结]冰)?厚度", re.IGNORECASE)
 _ICE = re.compile(r"(?<![a-z])ic(?:e|ing)|eis|glace|jaan|hielo|冰")
 _NOT_ICE = re.compile(r"a[ei]ro?foil|profile|wall|shell|coating|cloud|snow|error|uncertain")
@@ -57,7 +58,7 @@ def read_thickness(path: Path, options: ReadOptions = DEFAULTS, position: str | 
         if question.option == "sheet":
             raise question
     table, notes = plan.table, list[str]()
-    position = _position_header(table, position)
+    position = _position_header(table, position, notes)
     headers = [plan.columns[_THICKNESS]] if options.columns.get(_THICKNESS) else _thickness_headers(table)
     if not headers:
         raise column_question(f"{table.name} has no column of measured ice thickness.", _THICKNESS, table.headers)
@@ -97,12 +98,16 @@ def _position_name(header: str) -> str:
     return " ".join(_FILLER.sub(" ", _THICK.sub(" ", header.replace("_", " "))).split()).strip(" ,:-()[]")
 
 
-def _position_header(table: Table, given: str | None) -> str:
+def _position_header(table: Table, given: str | None, notes: list[str]) -> str:
     if given is None:
-        named = (
-            header for header in table.headers if _POSITION.fullmatch(re.sub(r"[\W_]+", " ", fold(header)).strip())
-        )
-        return next(named, "")
+        for column, header in enumerate(table.headers):
+            cells = table.cells(column)
+            if not cells or not _POSITION.fullmatch(re.sub(r"[\W_]+", " ", fold(header)).strip()):
+                continue
+            if len(set(cells)) <= max(_SURELY_FEW, len(cells) / 2):
+                return header
+            notes.append(f"“{header}” was not taken as the blade position, as its values hardly repeat.")
+        return ""
     if not given:
         return ""
     if (column := find_header(table.headers, given)) is None:

@@ -16,7 +16,7 @@ from rimecast.readers.thickness import INPUTS, read_thickness
 from rimecast.signals import label_of
 from rimecast.simulation.thickness import POSITIONS, simulate_thickness
 
-SIMULATED_NOTE = "This thickness is simulated, not measured, so the scores say nothing about real ice."
+SIMULATED_NOTE = "This thickness is simulated, not measured, so the scores and predictions say nothing about real ice."
 
 
 def compare_file(

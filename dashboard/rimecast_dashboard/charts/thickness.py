@@ -46,7 +46,7 @@ def convergence(rmse_mm: np.ndarray) -> go.Figure:
         line={"color": style.GREEN, "shape": "hv"},
         hovertemplate="Round %{x}: %{y:.4f} mm<extra></extra>",
     )
-    return style.layout(figure, x="Round of the swarm", y="Best cross-validated RMSE (mm)", height=260)
+    return style.layout(figure, x="Round of the swarm", y="Best cross-validated RMSE (mm)", height=300)
 
 
 def along_weather(predicted: pd.DataFrame, zone: str) -> go.Figure:

@@ -74,7 +74,7 @@ def _lead(study: ThicknessStudy, position: PositionResult) -> None:
             "Error of the blend (RMSE)",
             text.number(own.rmse, 2, "mm"),
             "The root of the mean squared error on the held-back rows, for the paper's final model.",
-            f"Lowest of the seven: {'this one' if best == FINAL else TITLES[best]}",
+            "The lowest of the seven" if best == FINAL else f"Beaten by: {TITLES[best]}",
         ),
         Headline(
             "Error without a model",

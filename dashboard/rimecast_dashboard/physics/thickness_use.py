@@ -58,7 +58,7 @@ def along_weather(page: Context, study: ThicknessStudy, position: PositionResult
     elif source == _FORECAST and (forecast := page.farm().source.weather.forecast) is not None:
         weather = _by_time(forecast)
         weather = weather.loc[weather.index[-1] - pd.Timedelta(days=_FORECAST_DAYS) :]
-    elif (uploaded := _file_weather(page)) is None:
+    elif (uploaded := _file_weather(page, zone)) is None:
         return
     else:
         weather = uploaded
@@ -110,14 +110,16 @@ def _read(path: str, options_json: str) -> Reading:
     return read([Path(path)], ReadOptions.model_validate_json(options_json))
 
 
-def _file_weather(page: Context) -> pd.DataFrame | None:
+def _file_weather(page: Context, zone: str) -> pd.DataFrame | None:
     upload = st.file_uploader(
         "Weather file", help="With times, air temperature, humidity and wind speed, and droplet diameter if known."
     )
     if upload is None:
         return None
     path = stage_upload(page.workspace, upload.name, upload)
-    settled = read_asking(lambda options: _read(str(path), options.model_dump_json()), ReadOptions(), f"weather-{path}")
+    meaning = "Of times that have no offset, such as Europe/Oslo or +01:00."
+    given = ReadOptions.parse({"timezone": st.text_input("Time zone of the file", zone, width=260, help=meaning)})
+    settled = read_asking(lambda options: _read(str(path), options.model_dump_json()), given, f"weather-{path}")
     if settled is None:
         return None
     show_notes(settled[0].notes)
