@@ -20,7 +20,7 @@ def made_up_weather(years: int = 20) -> pd.DataFrame:
     times = pd.date_range("2000-01-01", periods=years * 8766, freq="h", tz="UTC", name="time")
     noise = pd.DataFrame(np.random.default_rng(0).normal(size=(len(times), 3))).ewm(span=48).mean().to_numpy().T * 7
     columns = {
-        "air_temp_c": 1 - 10 * np.cos(2 * np.pi * times.dayofyear / 365) + 4 * noise[0],
+        "air_temp_c": 1 - 10 * np.cos(2 * np.pi * times.day_of_year / 365) + 4 * noise[0],
         "wind_speed_ms": np.clip(8 + 3 * noise[1], 0, 30),
         "humidity_pct": np.clip(85 + 10 * noise[2], 20, 100),
     }

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
+from pyarrow import csv
 
 from rimecast import physics
 from rimecast.errors import InputError, NotEnoughDataError
@@ -61,6 +63,11 @@ class IceLoadStudy:
             notes.append(
                 "Liquid water is estimated from humidity by an uncalibrated rule, so the load, the hours and the class "
                 "are rough. When ice comes and goes says more than how much there is."
+            )
+        elif self.water_source != "given":
+            notes.append(
+                f"The {self.water_source} is taken to hold at the turbines. If it was reported for lower ground, cloud "
+                "at the hub is missed: compare with humidity as the source of liquid water."
             )
         if self.gap_hours:
             notes.append(
@@ -139,11 +146,22 @@ def study_forecast(
     return study_weather(forecast, settings, farm.site, rotor, past)
 
 
+def loss_share_under_ice(load_kgm: pd.Series, hourly_loss_kw: pd.Series) -> float | None:
+    """The share of the measured loss that fell in hours when the model had ice. None without any loss."""
+    likely = load_kgm.resample(HOUR).max().reindex(hourly_loss_kw.index) >= LIKELY_KGM
+    total = hourly_loss_kw.sum()
+    return float(hourly_loss_kw[likely].sum() / total) if total > 0 else None
+
+
 def write_csv(study: IceLoadStudy, path: Path) -> None:
     table = getattr(study, study.settings.geometry).assign(active_icing=study.active)
     table = table.round(9).astype({"gap": int, "active_icing": int})
     times = table.index.tz_convert(None).to_numpy("datetime64[s]").astype(str)
-    table.set_axis(pd.Index(times, name="time") + "Z").to_csv(path)
+    table = table.set_axis(pd.Index(times, name="time") + "Z").reset_index()
+    # Arrow writes floats far faster than pandas, but would quote the header.
+    with path.open("wb") as file:
+        file.write(f"{','.join(table.columns)}\n".encode())
+        csv.write_csv(pa.Table.from_pandas(table), file, csv.WriteOptions(include_header=False, quoting_style="none"))
 
 
 def _load_at(load: pd.DataFrame, step: pd.Timedelta, moment: pd.Timestamp) -> float:

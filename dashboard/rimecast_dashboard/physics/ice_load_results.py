@@ -5,7 +5,7 @@ import streamlit as st
 
 from rimecast.physics import throw_distance_m
 from rimecast.physics.load import HOUR
-from rimecast.workflows.ice_load import LIKELY_KGM, IceLoadStudy
+from rimecast.workflows.ice_load import LIKELY_KGM, IceLoadStudy, loss_share_under_ice
 from rimecast_dashboard.charts.ice_load import load_chart, rates_per_hour, rotor_chart
 from rimecast_dashboard.context import Context
 from rimecast_dashboard.periods import Period
@@ -34,6 +34,11 @@ def show_results(page: Context, study: IceLoadStudy, period: Period, loss_kw: pd
         "Ice on one metre of the turning blade and of a standing 30 mm cylinder. Accretion adds to the blade's ice and "
         "ablation takes from it. Losses come from the power data, so they are a check on the model's timing.",
     )
+    if loss_kw is not None and (share := loss_share_under_ice(load, loss_kw)) is not None:
+        st.caption(
+            f"The model has at least {LIKELY_KGM:g} kg/m on the blade for {text.percent((load >= LIKELY_KGM).mean())} "
+            f"of the time, and {text.percent(share)} of the measured loss falls in that time."
+        )
     show_notes(study.notes)
     with st.expander("Day by day", icon=":material/table:"):
         table = _daily(blade, cylinder, period.cut(study.active) * (study.step / HOUR), page.zone)
