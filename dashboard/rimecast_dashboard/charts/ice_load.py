@@ -34,7 +34,7 @@ def load_chart(blade: pd.DataFrame, cylinder: pd.DataFrame, loss_kw: pd.Series |
             # Plotly would fill across gaps, so the area is a trace of its own that drops to zero in them.
             area = {"fill": "tozeroy", "fillcolor": style.faded(colour, 0.25), "line_width": 0, "hoverinfo": "skip"}
             hidden = {"legendgroup": name, "showlegend": False, "hovertemplate": None}
-            figure.add_trace(style.line(series.fillna(0), zone, name, colour, **area, **hidden), row, 1)
+            figure.add_trace(style.line(series.fillna(0), zone, name, colour).update(area | hidden), row, 1)
             figure.add_trace(style.line(series, zone, name, colour, unit=unit, legendgroup=name, **hover), row, 1)
         flat = not any(series.abs().max() > 0 for _, series, _ in lines)
         figure.update_yaxes(title=title, rangemode="tozero", range=[0, 1] if flat else None, row=row, col=1)
