@@ -56,8 +56,8 @@ class LossForecast:
 def train_loss_model(workspace: Workspace, site: str, progress: Progress = silent, **choices: Any) -> dict[str, Any]:
     """Backtest, then fit the same size and inputs on all the data and store that. `choices` are as in `Experiment`."""
     workspace.require_analyst()
+    NarxSettings.parse(choices.get("settings", {}))  # A bad setting should fail before a long read.
     experiment = Experiment.parse({"labels": get_recipe(workspace, site), **choices, "model": NAME})
-    NarxSettings.parse(experiment.settings)
     info, farm = get_site(workspace, site), load_farm(workspace, site)
     result = loss_backtest(farm, experiment, part(progress, 0, 0.85))
 

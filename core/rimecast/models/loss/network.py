@@ -12,6 +12,7 @@ from rimecast.progress import Progress, silent
 
 _FIRST_DAMPING, _MOST_DAMPING = 5e-3, 1e8
 _SETTLED, _SETTLED_STEPS = 1e-4, 3
+_LEAST_SHARE_OF_PROMISED = 0.25
 _TINY = 1e-12
 
 
@@ -63,9 +64,12 @@ def train(
         decay = alpha / beta
         cost, downhill = errors @ errors + decay * weights @ weights, slopes.T @ errors - decay * weights
         while damping < _MOST_DAMPING:
-            tried = weights + cho_solve((_cholesky(curvature, decay + damping), True), downhill, check_finite=False)
+            move = cho_solve((_cholesky(curvature, decay + damping), True), downhill, check_finite=False)
+            tried = weights + move
             missed = targets - output(tried, inputs)
-            if (gain := cost - missed @ missed - decay * tried @ tried) > 0:
+            gain, promised = cost - missed @ missed - decay * tried @ tried, move @ (downhill + damping * move)
+            # Taking any gain at all lets overlong steps zigzag for hundreds of rounds.
+            if gain > _LEAST_SHARE_OF_PROMISED * promised:
                 break
             damping *= 4
         else:
