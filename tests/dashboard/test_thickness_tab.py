@@ -54,7 +54,7 @@ def test_an_upload_without_droplets_is_asked_about_and_then_follows_the_sites_we
     find(app.file_uploader, "Table of measured thickness").set_value(("stand.csv", table, "text/csv"))
     visit(app)
     next(box for box in app.selectbox if "no column for droplet" in box.label).set_value("Not in the file")
-    assert "Found 80 rows for `0.75R`" in visit(app)
+    assert "Found 80 rows." in visit(app)
     find(app.button, "Fit the seven models").click()
     visit(app)
     (job,) = list_jobs(workspace, kind="thickness")

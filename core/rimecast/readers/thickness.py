@@ -110,9 +110,9 @@ def _position_header(table: Table, given: str | None, notes: list[str]) -> str:
         return ""
     if not given:
         return ""
-    if (column := find_header(table.headers, given)) is None:
+    if (found := find_header(table.headers, given)) is None:
         raise InputError(f"{table.name} has no column “{given}”.", f"Its columns are {', '.join(table.headers[:15])}.")
-    return table.headers[column]
+    return table.headers[found]
 
 
 def _read_column(

@@ -53,7 +53,7 @@ def along_weather(predicted: pd.DataFrame, zone: str) -> go.Figure:
     """Only what lies within the trained range is drawn as ice."""
     thickness, outside = predicted["thickness_mm"], predicted["outside"]
     figure = style.new_figure()
-    figure.add_trace(style.line(thickness, zone, "Outside the trained range", style.GREY, unit="mm", opacity=0.6))
+    figure.add_trace(style.line(thickness, zone, "Outside the trained range", style.GREY, unit="mm"))
     inside = style.line(thickness.mask(outside), zone, "Within the trained range", style.ICE, unit="mm")
     figure.add_trace(inside.update(mode="lines+markers", marker={"size": 4}))
     return style.layout(figure, x=style.time_title(zone), y="Predicted ice thickness (mm)", yaxis_rangemode="tozero")

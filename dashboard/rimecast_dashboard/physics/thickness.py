@@ -26,7 +26,11 @@ def show(page: Context) -> None:
     busy, studies = job is not None and job.active, stored_studies(page.workspace)
     if not studies:
         answer("Estimate ice thickness from your own measurements")
-    with st.expander("Fit another table", icon=":material/upload:") if studies else st.container(), guarded():
+        form = st.container()
+    else:  # A new result takes a new key, which folds the form away.
+        key = f"thickness-form-{studies[0].written_ns}"
+        form = st.expander("Fit another table", icon=":material/upload:", key=key, on_change="rerun")
+    with form, guarded():
         thickness_fit.show(page, busy)
     with st.container():
         job_panel(page.workspace, job)

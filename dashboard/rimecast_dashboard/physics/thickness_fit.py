@@ -51,7 +51,9 @@ def show(page: Context, busy: bool) -> None:
         return
     reading, options = settled
     found = (f"{text.count(len(rows), 'row')} for {text.code(name)}" for name, rows in list(reading.tables.items())[:8])
-    st.markdown(f"Found {text.listed(found)}{', and more' if len(reading.tables) > 8 else ''}.")
+    first, *others = reading.tables.values()
+    listed = text.listed(found) + (", and more" if len(reading.tables) > 8 else "")
+    st.markdown(f"Found {listed if others else text.count(len(first), 'row')}.")
     show_notes(reading.notes)
     if st.button("Fit the seven models", type="primary", disabled=busy, help="Takes a few seconds for each position."):
         _start(page, path=path, options=options, settings=settings, position=position)
