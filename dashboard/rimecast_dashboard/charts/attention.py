@@ -55,9 +55,9 @@ def attention_weights(weights: np.ndarray) -> go.Figure:
 
 def step_pushes(steps: pd.DataFrame) -> go.Figure:
     """`steps` has `from` and `to`, as time before the end of the window, and `push`."""
-    long = steps["from"].iloc[0] > pd.Timedelta(hours=3)
-    unit, size = ("h", pd.Timedelta(hours=1)) if long else ("min", pd.Timedelta(minutes=1))
-    names = [f"{first:.3g}–{last:.3g}" for first, last in (steps[["from", "to"]] / size).round(2).to_numpy()]
+    unit, size = ("h:min", "1min") if steps["from"].iloc[-1] >= pd.Timedelta(minutes=1) else ("min:s", "1s")
+    edges = (steps[["from", "to"]] // pd.Timedelta(size)).to_numpy()
+    names = ["–".join(f"{edge // 60}:{edge % 60:02}" for edge in pair) for pair in edges]
     figure = style.new_figure()
     for name, colour, sign in (("Towards iced", style.ICE, 1), ("Towards clear", style.CLEAR, -1)):
         pushes = steps["push"].where(sign * steps["push"] > 0)
