@@ -48,6 +48,7 @@ def test_with_only_the_basic_signals_and_no_icing_in_the_test_it_says_so():
         table.loc["2024-01-24":] = table.iloc[: len(table.loc["2024-01-24":])].set_axis(table.loc["2024-01-24":].index)
     result = loss_backtest(replace(farm, turbines=basic, weather=Weather()), EXPERIMENT)
     assert set(result.selection.alone) == {"air_temp_c", "wind_speed_ms"}
-    assert "No weather forecast" in result.notes[0]
+    assert "No weather forecast" in result.notes[0] and "no humidity" in result.notes[1]
+    assert [gate for gate, _, _ in result.gate_shares] == ["Temperature below 0 °C", "A loss under way", "Any of them"]
     assert "no icing to score" in result.warnings[0]
     assert result.scores["no-loss"].rmse == 0

@@ -90,7 +90,7 @@ def loss_backtest(farm: Farm, experiment: Experiment, progress: Progress = silen
     fit_seconds = perf_counter() - started
 
     situation = Situation.at(training.evidence, issued_at, settings.weather_ahead)
-    last_known = situation.lost[..., -1:] * situation.rated_kw[:, None, None]
+    last_known = situation.lost[..., -1:] * np.nan_to_num(situation.rated_kw)[:, None, None]
     said = {
         NAME: model.predict(situation),
         "no-loss": np.broadcast_to(np.float32(0), actual_kw.shape),
@@ -99,7 +99,7 @@ def loss_backtest(farm: Farm, experiment: Experiment, progress: Progress = silen
     for form in ("linear-arx", "no-feedback"):
         rival = LossModel.fit(examples, gates, selection.names, settings, form, part(progress, 0.25, 0.4))
         said[form] = rival.predict(situation)
-    notes = _weather_notes(farm, settings)
+    notes = [*_weather_notes(farm, settings), *_signal_notes(examples.situation)]
     default = _default_forecast(history, issued_at, part(progress, 0.4, 1))
     if np.isnan(default[~np.isnan(actual_kw)]).any():
         notes.append("The default forecast has no loss estimate for some of these hours, so it is left out.")
@@ -166,6 +166,15 @@ def _weather_notes(farm: Farm, settings: NarxSettings) -> list[str]:
     return []
 
 
+def _signal_notes(situation: Situation) -> list[str]:
+    if "humidity_pct" in situation.weather:
+        return []
+    return [
+        "The site has no humidity, so there is no ice load to use as an input or a gate, and dry cold looks like "
+        "icing weather. Add weather that has humidity."
+    ]
+
+
 def _warnings(scores: dict[str, LossScores], episodes: int) -> list[str]:
     if episodes == 0:
         return [
@@ -176,6 +185,6 @@ def _warnings(scores: dict[str, LossScores], episodes: int) -> list[str]:
     if episodes < EPISODES_TO_JUDGE:
         count = "one icing episode" if episodes == 1 else f"{episodes} icing episodes"
         warnings.append(f"The test period has only {count}: too few to judge the model by.")
-    if rivals := [TITLES[name] for name, one in scores.items() if name != NAME and one.rmse <= scores[NAME].rmse]:
-        warnings.append(f"By RMSE, NARX does no better here than: {', '.join(rivals)}.")
+    if (best := min(scores, key=lambda name: (scores[name].rmse, name == NAME))) != NAME:
+        warnings.append(f"NARX is not the best choice here: “{TITLES[best]}” has the lowest RMSE.")
     return warnings

@@ -13,7 +13,7 @@ _BASELINE_LOOKS = (
     (style.GREY, "dashdot"),
     (style.ORANGE, "dash"),
     (style.PURPLE, "dot"),
-    (style.OLIVE, "longdash"),
+    (style.OLIVE, "6px,2px"),
     (style.VERMILION, "dash"),
 )
 _POOR_TO_GOOD = ((0, "#f0a06a"), (0.5, "#e9edf1"), (1, "#6fcbb0"))

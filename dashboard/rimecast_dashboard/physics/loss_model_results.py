@@ -18,7 +18,7 @@ from rimecast_dashboard.widgets.display import Headline, answer, show_chart, sho
 from rimecast_dashboard.widgets.notices import show_notes
 
 _INPUT_TITLES = {"accretion_kgm": "Ice growth", "ablation_kgm": "Ice removal"}
-_SCORES = {"rmse": "RMSE (kW)", "mae": "Mean error (kW)", "r2": "R²", "correlation": "Correlation"}
+_SCORES = {"rmse": "RMSE (kW)", "mae": "Mean miss (kW)", "r2": "R²", "correlation": "Correlation"}
 _RMSE_HELP = "RMSE is the typical miss in one turbine's hourly loss, with large misses counting most. Lower is better."
 _LEADS = (1, 3, 6, 12, 24, 48)
 
@@ -180,7 +180,7 @@ def _inputs_and_gates(found: dict[str, Any]) -> None:
             "Gates",
             "The model learns from an hour, and can predict a loss in it, only if a gate is open. That sets summer "
             "aside. If the gates together miss much of the loss, raise the temperature gate in the expert settings.",
-            formats=dict.fromkeys(shares, "%.0f"),
+            formats=dict.fromkeys(shares, "%.1f"),
         )
 
 

@@ -53,9 +53,9 @@ class Examples:
             )
         return passing
 
-    def stretches(self, count: int) -> np.ndarray:
+    def stretches(self, count: int, among: np.ndarray | bool = True) -> np.ndarray:
         """For each hour, its place among `count` consecutive stretches that have equally many hours with a loss."""
-        with_loss = (self.target > 0).any(axis=0)
+        with_loss = ((self.target > 0) & among).any(axis=0)
         return np.minimum((with_loss.cumsum() - with_loss) * count // max(with_loss.sum(), 1), count - 1)
 
     def gate_shares(self, gates: Gates) -> list[tuple[str, float, float]]:

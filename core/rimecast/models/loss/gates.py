@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 
+from rimecast.features.evidence import HORIZON_HOURS
 from rimecast.models.loss.settings import MOST_DELAYS, NarxSettings
 from rimecast.models.loss.situation import Situation
 
@@ -27,14 +28,19 @@ class Gates:
         return cls(settings.gate_temp_c, settings.gate_humidity_pct, min(settings.gate_pressure_hpa, low))
 
     def each(self, situation: Situation) -> dict[str, np.ndarray]:
-        """[issue, lead hour] by the gate's description. A gate whose signal is missing stays shut."""
-        gates = {
-            "Ice load above 0 kg/m": situation.signal("ice_load_kgm") > 0,
-            f"Temperature below {self.temp_c:g} °C": situation.signal("air_temp_c") < self.temp_c,
-            f"Humidity above {self.humidity_pct:g} %": situation.signal("humidity_pct") > self.humidity_pct,
-            f"Pressure below {self.pressure_hpa:,.0f} hPa": situation.signal("pressure_hpa") < self.pressure_hpa,
+        """[issue, lead hour] by the gate's description. A gate whose signal the site lacks is left out."""
+        gates = (
+            ("Ice load above 0 kg/m", "ice_load_kgm", np.greater, 0),
+            (f"Temperature below {self.temp_c:g} °C", "air_temp_c", np.less, self.temp_c),
+            (f"Humidity above {self.humidity_pct:g} %", "humidity_pct", np.greater, self.humidity_pct),
+            (f"Pressure below {self.pressure_hpa:,.0f} hPa", "pressure_hpa", np.less, self.pressure_hpa),
+        )
+        return {
+            title: beyond(situation.weather[name][:, MOST_DELAYS:], limit)
+            for title, name, beyond, limit in gates
+            if name in situation.weather
         }
-        return {name: is_open[:, MOST_DELAYS:] for name, is_open in gates.items()}
 
     def any_open(self, situation: Situation) -> np.ndarray:
-        return np.logical_or.reduce(list(self.each(situation).values()))
+        shut = np.zeros((len(situation.issued_at), HORIZON_HOURS), bool)
+        return np.logical_or.reduce([shut, *self.each(situation).values()])

@@ -60,7 +60,7 @@ class LossModel:
         model = cls(form, inputs, settings.delays, limits, scaling, spread, np.empty(0), 0, np.ones(HORIZON_HOURS))
         weather, generator = model._scaled(situation, 1), np.random.default_rng(settings.seed)
         count = settings.networks
-        stretch = examples.stretches(count)
+        stretch = examples.stretches(count, among=passing)
         weights, effective, agreement = [], [], np.zeros((2, HORIZON_HOURS))
         for number in range(count):
             turbine, hour = np.nonzero(passing & ((stretch != number) | (count == 1)))
@@ -80,7 +80,7 @@ class LossModel:
     def predict(self, situation: Situation) -> np.ndarray:
         """kW as [turbine, issue, lead hour]: never negative, never above rated power, and zero where the gates shut."""
         share = sum(self._closed_loop(weights, situation) for weights in self.weights) / len(self.weights)
-        return (share * self.trust * situation.rated_kw[:, None, None]).astype(np.float32)
+        return (share * self.trust * np.nan_to_num(situation.rated_kw)[:, None, None]).astype(np.float32)
 
     @threadpool_limits.wrap(limits=1, user_api="blas")
     def _closed_loop(self, weights: np.ndarray, situation: Situation) -> np.ndarray:

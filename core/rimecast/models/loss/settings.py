@@ -28,7 +28,7 @@ class NarxSettings(ModelSettings):
     search: bool = setting(
         False,
         "Search for the best size",
-        "Tries each size with 1 to 7 delays inside the training period, and keeps the best. It takes a few minutes.",
+        "Tries each size with 1 to 7 delays inside the training period, and keeps the best. It can take minutes.",
     )
     search_nodes: tuple[Annotated[int, Field(ge=1, le=25)], ...] = setting(
         (4, 8, 15, 25), "Nodes to search", "The thesis tried 4, 8, 10, 15, 20 and 25.", min_length=1, expert=True
@@ -38,7 +38,7 @@ class NarxSettings(ModelSettings):
         "Networks",
         "Each leaves out a stretch of the training period, which shows how far to trust them. The thesis has one.",
         ge=1,
-        le=10,
+        le=6,
         expert=True,
     )
     most_inputs: int = setting(4, "Most inputs", "The most weather signals to choose.", ge=1, le=8, expert=True)
