@@ -33,7 +33,8 @@ def show(page: Context, choice: Choice) -> None:
             f"Export run {run.id}",
             partial(export_model, page.workspace, page.site.name, run.id),
             f"rimecast-{run.experiment.model}-{run.id}.safetensors",
-            help="One file with the model and its settings. Import it on the Train page.",
+            help="One file with the model and its settings, for the Train page of another site. "
+            "An SVM, k-NN or random forest detector includes rows of its training data.",
             on_click="ignore",
             icon=":material/download:",
         )
