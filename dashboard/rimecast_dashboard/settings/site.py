@@ -1,0 +1,43 @@
+"""The site, its price, and what it can do about ice."""
+
+import streamlit as st
+
+from rimecast.evaluation.decisions import Remedy
+from rimecast.farm import SiteSettings
+from rimecast.workflows.decisions import get_remedy, save_remedy
+from rimecast_dashboard.context import Context
+from rimecast_dashboard.settings.saving import save_button
+from rimecast_dashboard.upload.mapping import zones
+from rimecast_dashboard.widgets.notices import guarded
+from rimecast_dashboard.widgets.settings_form import settings_form
+
+
+def show(page: Context) -> None:
+    for section in (_site, _remedy):
+        with st.container(border=True), guarded():
+            section(page)
+
+
+def _site(page: Context) -> None:
+    st.subheader("Site and price", anchor=False)
+    current = page.site.settings
+    offered = list(dict.fromkeys([*zones(), current.timezone]))
+    zone = st.columns(3)[0].selectbox(
+        "Time zone",
+        offered,
+        offered.index(current.timezone),
+        key=f"zone-{page.site.id}-{current.timezone}",
+        help="Pages show times in this zone. It does not change how files were read.",
+    )
+    settings = settings_form(SiteSettings, current, f"site-{page.site.id}", skip=("timezone", "rated_kw"))
+    save_button(page, "Save site and price", dict(settings) | {"timezone": zone})
+
+
+def _remedy(page: Context) -> None:
+    st.subheader("Heating or stopping", anchor=False)
+    st.caption("The advice to act or wait rests on these. The defaults are placeholders, so enter your own.")
+    saved = get_remedy(page.workspace, page.site.name)
+    remedy = settings_form(Remedy, saved, f"remedy-{page.site.id}")
+    if st.button("Save action", type="primary", disabled=remedy == saved):
+        save_remedy(page.workspace, page.site.name, remedy)
+        st.rerun()
