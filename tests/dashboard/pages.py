@@ -16,10 +16,12 @@ def _script(path):
     show(VIEWS[path])
 
 
-def open_page(path, **query):
+def open_page(path, tab=None, **query):
     """The home is the one in RIMECAST_HOME, which the `workspace` fixture sets."""
     app = AppTest.from_function(_script, args=(path,), default_timeout=60)
     app.query_params.update(query)
+    if tab:
+        app.session_state[f"{path}-tab"] = tab
     return app.run()
 
 

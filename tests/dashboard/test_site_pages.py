@@ -109,6 +109,7 @@ def test_settings_are_saved_and_reach_other_pages(workspace, site):
     assert all(button.disabled for button in app.button if button.label.startswith("Save"))
     find(app.number_input, "Price per MWh").set_value(72.5).run()
     find(app.button, "Save site and price").click().run()
+    app = open_page("settings", tab="Turbines and status codes")
     find(app.number_input, "Rated power (kW)").set_value(2100).run()
     find(app.button, "Save rated power").click().run()
     assert get_site(workspace, "North").settings == site.settings.changed(price_per_mwh=72.5, rated_kw=2100)
@@ -116,7 +117,7 @@ def test_settings_are_saved_and_reach_other_pages(workspace, site):
 
 
 def test_rename_then_delete_which_asks_first_then_restore_the_demos(workspace, site):
-    app = open_page("settings")
+    app = open_page("settings", tab="Rename or delete")
     find(app.text_input, "Site name").set_value("South").run()
     find(app.button, "Rename").click().run()
     assert app.sidebar.selectbox[0].value == "South"
