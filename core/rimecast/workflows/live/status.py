@@ -1,0 +1,42 @@
+"""What is remembered of a site's updates: each source's last success and failure, and the weather switch."""
+
+from datetime import UTC, datetime
+from typing import Literal
+
+from rimecast.settings import Settings
+from rimecast.workflows.workspace import Workspace
+
+Step = Literal["folder", "historian", "weather", "weather-history", "forecast", "export"]
+
+WAS_LIVE = "was-live"
+WEATHER_SWITCH = "weather-on"
+WEATHER_ISSUED = "weather-issued-at"
+
+
+class StepStatus(Settings):
+    """`failures` counts those since the last success, and `problem` is the latest of them."""
+
+    succeeded_at: datetime | None = None
+    outcome: str = ""
+    failed_at: datetime | None = None
+    problem: str = ""
+    failures: int = 0
+
+
+def step_status(workspace: Workspace, site_id: int, step: Step) -> StepStatus:
+    return StepStatus.parse(workspace.store.documents.get(site_id, f"live-{step}", {}))
+
+
+def record_success(workspace: Workspace, site_id: int, step: Step, outcome: str) -> None:
+    status = StepStatus(succeeded_at=datetime.now(UTC), outcome=outcome)
+    workspace.store.documents.put(site_id, f"live-{step}", status.model_dump(mode="json"))
+
+
+def record_failure(workspace: Workspace, site_id: int, step: Step, problem: str) -> None:
+    before = step_status(workspace, site_id, step)
+    status = before.changed(failed_at=datetime.now(UTC), problem=problem, failures=before.failures + 1)
+    workspace.store.documents.put(site_id, f"live-{step}", status.model_dump(mode="json"))
+
+
+def weather_is_on(workspace: Workspace, site_id: int) -> bool:
+    return bool(workspace.store.documents.get(site_id, WEATHER_SWITCH))
