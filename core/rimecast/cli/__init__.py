@@ -9,7 +9,7 @@ import typer
 
 from rimecast import __version__
 from rimecast.cli import data, ice_load, losses, modelling, thickness
-from rimecast.cli.options import AsJson, Home, command
+from rimecast.cli.options import AsJson, Home, Scheduler, command, use_scheduler
 from rimecast.cli.output import fail
 from rimecast.cli.serve import HOST, PORT, Browser, Host, Port, serve
 from rimecast.cli.session import session
@@ -40,6 +40,7 @@ def _start(
     context: typer.Context,
     home: Home = None,
     as_json: AsJson = False,
+    scheduler: Scheduler = None,
     port: Port = PORT,
     host: Host = HOST,
     browser: Browser = True,
@@ -47,6 +48,7 @@ def _start(
 ) -> None:
     """Wind-turbine blade icing: labels, losses and a 48-hour forecast. With no command, opens the dashboard."""
     session.home, session.json = home, as_json
+    use_scheduler(scheduler)
     if version:
         print(f"rimecast {__version__}")
         raise typer.Exit

@@ -1,7 +1,7 @@
 """Options that commands share.
 
-A command with a parameter annotated `FileOptions` gets every reading option, and every command gets `--home` and
-`--json`:
+A command with a parameter annotated `FileOptions` gets every reading option, and every command gets `--home`,
+`--json` and `--scheduler`:
 
     def losses(files: Files, reading: FileOptions) -> None:
         farm, notes = farm_from_files(files, reading.options, reading.site)
@@ -9,6 +9,7 @@ A command with a parameter annotated `FileOptions` gets every reading option, an
 
 import functools
 import inspect
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +20,7 @@ import typer
 from rimecast.cli.output import fail
 from rimecast.cli.session import session
 from rimecast.errors import InputError, RimecastError
+from rimecast.parallel import SCHEDULER_VARIABLE
 
 if TYPE_CHECKING:
     from rimecast.farm import SiteSettings
@@ -36,6 +38,9 @@ LabelsFile = Annotated[
 Home = Annotated[
     Path | None,
     typer.Option("--home", metavar="DIR", help="Holds all state. Default: RIMECAST_HOME, or your data folder."),
+]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Spread folds and grids over this Dask cluster.")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
@@ -101,6 +106,11 @@ def pairs(flag: str, values: list[str] | None) -> dict[str, str]:
     return found
 
 
+def use_scheduler(address: str | None) -> None:
+    if address:
+        os.environ[SCHEDULER_VARIABLE] = address
+
+
 def command(function: Callable[..., None]) -> Callable[..., None]:
     """Add the shared options to a command, and turn its errors into one message and exit code 2."""
     own = inspect.signature(function, eval_str=True).parameters
@@ -108,9 +118,12 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
     reading = dict(inspect.signature(FileOptions).parameters) if holder else {}
 
     @functools.wraps(function)
-    def run(*, shared_home: Path | None = None, shared_json: bool = False, **values: Any) -> None:
+    def run(
+        *, shared_home: Path | None = None, shared_json: bool = False, scheduler: str | None = None, **values: Any
+    ) -> None:
         session.home = shared_home or session.home
         session.json = shared_json or session.json
+        use_scheduler(scheduler)
         if holder:
             values[holder] = FileOptions(**{name: values.pop(name) for name in reading})
         try:
@@ -126,6 +139,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
     parameters = [parameter.replace(kind=keyword) for name, parameter in {**own, **reading}.items() if name != holder]
     parameters.append(inspect.Parameter("shared_home", keyword, default=None, annotation=Home))
     parameters.append(inspect.Parameter("shared_json", keyword, default=False, annotation=AsJson))
+    parameters.append(inspect.Parameter("scheduler", keyword, default=None, annotation=Scheduler))
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run

@@ -2,7 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import reduce
 from itertools import chain
+from operator import add
+from time import perf_counter
 
 import numpy as np
 import pandas as pd
@@ -10,19 +13,20 @@ import pandas as pd
 from rimecast.errors import NotEnoughDataError
 from rimecast.evaluation.coarsening import at_forecast_step
 from rimecast.evaluation.experiment import Experiment, Split
-from rimecast.evaluation.history import History
+from rimecast.evaluation.history import Fold, History
 from rimecast.evaluation.outlooks import Outlooks, covers_horizon
 from rimecast.evaluation.predictions import Predictions, Truth
 from rimecast.evaluation.scores import Tally
 from rimecast.farm import CleanFarm, Farm
 from rimecast.features.columns import signal_values
+from rimecast.features.energy import expected_and_lost, rated_powers
 from rimecast.features.evidence import TrainingSet, count_episodes
 from rimecast.labels import fit_labeller, label_farm
 from rimecast.labels.contract import Labels
-from rimecast.models.contract import Model, ModelSettings
+from rimecast.models.contract import Learned, Model, ModelSettings
 from rimecast.models.detection.baselines import AlwaysIced, BelowFreezing, NeverIced
 from rimecast.models.forecast.baselines import Climatology, NeverIce, Persistence
-from rimecast.models.forecast.energy import expected_and_lost, rated_powers
+from rimecast.parallel import fan_out
 from rimecast.progress import Progress, part, silent
 from rimecast.quality import prepare
 
@@ -52,6 +56,18 @@ class Backtest:
     warnings: list[str]
 
 
+@dataclass(frozen=True)
+class _Tested:
+    """One fold."""
+
+    learned: Learned
+    fitted_until: pd.Timestamp
+    fit_seconds: float
+    probability: np.ndarray
+    tallies: dict[str, Tally]
+    outlooks: Outlooks | None
+
+
 def backtest(
     farm: Farm,
     experiment: Experiment,
@@ -73,25 +89,35 @@ def backtest(
 
     truth = _answer_sheet(history.farm, experiment, split)
 
-    blocks, outlook_blocks = [], []
-    tallies: dict[str, Tally] = {}
-    as_it_is = [(history.training_set(split.train_until), issued_at)] if fitted else None
-    for training, times in as_it_is or history.walk(model, issued_at, part(progress, 0.05, 0.95)):
-        block = Predictions(turbines, times, leads, model.predict(training.evidence, times))
-        blocks.append(block.probability)
-        for name, predictions in chain([("model", block)], _beside(block, baselines, training)):
-            tally = Tally.of(predictions, truth)
-            tallies[name] = tallies[name] + tally if name in tallies else tally
-        if outlooks and covers_horizon(leads):
-            outlook_blocks.append(Outlooks.of(block, training))
+    def run_fold(fold: Fold, report: Progress) -> _Tested:
+        training = history.training_set(fold.fitted_at, needs_labels=model.needs_labels)
+        started = perf_counter()
+        if not fitted:
+            model.fit(training, report)
+        seconds = perf_counter() - started
+        said = Predictions(turbines, fold.issued_at, leads, model.predict(training.evidence, fold.issued_at))
+        everyone = chain([("model", said)], _beside(said, baselines, training))
+        tallies = {name: Tally.of(predictions, truth) for name, predictions in everyone}
+        told = Outlooks.of(said, training) if outlooks and covers_horizon(leads) else None
+        return _Tested(model.learned, training.end, seconds, said.probability, tallies, told)
 
-    predictions = Predictions(turbines, issued_at, leads, np.concatenate(blocks, axis=1))
+    folds = [Fold(split.train_until, issued_at)] if fitted else history.folds(model, issued_at)
+    tested = fan_out(run_fold, folds, "Refitting through the test period", part(progress, 0.05, 0.95))
+    model.learned = tested[-1].learned
+    tallies = {name: reduce(add, (fold.tallies[name] for fold in tested)) for name in tested[0].tallies}
     episodes = count_episodes(truth.iced, truth.times)
-    notes = [*model.learned.notes, *([] if fitted else _refit_notes(model, history)), *_weather_notes(farm, model)]
-    joined = Outlooks.joined(outlook_blocks) if outlook_blocks else None
-    warnings = _warnings(tallies, episodes, model) + [_IMPORTED] * bool(fitted)
     return Backtest(
-        split, model, training.end, history.fit_seconds, predictions, truth, tallies, joined, episodes, notes, warnings
+        split,
+        model,
+        tested[-1].fitted_until,
+        sum(fold.fit_seconds for fold in tested),
+        Predictions(turbines, issued_at, leads, np.concatenate([fold.probability for fold in tested], axis=1)),
+        truth,
+        tallies,
+        tested[0].outlooks and Outlooks.joined([fold.outlooks for fold in tested if fold.outlooks]),
+        episodes,
+        [*model.learned.notes, *([] if fitted else _refit_notes(model, history)), *_weather_notes(farm, model)],
+        _warnings(tallies, episodes, model) + [_IMPORTED] * bool(fitted),
     )
 
 

@@ -9,7 +9,8 @@ from rimecast.evaluation.backtest import BASELINES, backtest
 from rimecast.evaluation.experiment import Experiment
 from rimecast.farm import Farm
 from rimecast.models.detection import tri
-from rimecast.progress import Progress, part, silent
+from rimecast.parallel import fan_out
+from rimecast.progress import Progress, silent
 
 SCORES = ("accuracy", "precision", "recall", "f1", "mcc")
 
@@ -53,32 +54,31 @@ def compare(farm: Farm, paper: Paper, experiment: Experiment, progress: Progress
 
     One that cannot run, such as for lack of an optional library, is listed under `skipped` with the reason.
     """
-    rows, skipped, result, failure = [], {}, None, None
-    for done, (title, (model, settings)) in enumerate(paper.contenders.items()):
-        own = part(progress, done / len(paper.contenders), (done + 1) / len(paper.contenders))
 
-        def report(share: float, message: str, title: str = title, own: Progress = own, **points: float) -> None:
-            own(share, f"{title}: {message}")
-
+    def run_one(title: str, report: Progress) -> dict[str, Any] | RimecastError:
+        model, settings = paper.contenders[title]
         try:
-            result = backtest(farm, experiment.changed(model=model, settings=settings), report)
+            result = backtest(
+                farm,
+                experiment.changed(model=model, settings=settings),
+                lambda share, message, **_: report(share, f"{title}: {message}"),
+            )
         except RimecastError as error:
-            skipped[title], failure = str(error), error
-            continue
-        confusion = result.tallies["model"].confusion()
-        rows.append({"title": title, "confusion": asdict(confusion), "seconds": result.fit_seconds})
-    if result is None:
-        raise failure or ValueError("a paper needs contenders")
-    baselines = [
-        {"title": kind.title, "confusion": asdict(result.tallies[kind.name].confusion())}
-        for kind in BASELINES[result.model.task]
-        if kind.name in result.tallies
-    ]
-    return {
-        "rows": rows,
-        "baselines": baselines,
-        "skipped": skipped,
-        "episodes": result.episodes,
-        "test_from": result.split.test_from.isoformat(),
-        "test_until": result.split.test_until.isoformat(),
-    }
+            return error
+        counts = {name: asdict(tally.confusion()) for name, tally in result.tallies.items()}
+        baselines = [kind for kind in BASELINES[result.model.task] if kind.name in counts]
+        return {
+            "row": {"title": title, "confusion": counts["model"], "seconds": result.fit_seconds},
+            "baselines": [{"title": kind.title, "confusion": counts[kind.name]} for kind in baselines],
+            "episodes": result.episodes,
+            "test_from": result.split.test_from.isoformat(),
+            "test_until": result.split.test_until.isoformat(),
+        }
+
+    outcomes = dict(zip(paper.contenders, fan_out(run_one, list(paper.contenders), "Training", progress), strict=True))
+    failed = {title: outcome for title, outcome in outcomes.items() if isinstance(outcome, RimecastError)}
+    ran = [outcome for outcome in outcomes.values() if isinstance(outcome, dict)]
+    if not ran:
+        raise next(iter(failed.values()))
+    rows = [outcome.pop("row") for outcome in ran]
+    return {**ran[0], "rows": rows, "skipped": {title: str(error) for title, error in failed.items()}}

@@ -21,7 +21,8 @@ from rimecast.features.fisher import fisher_distances
 from rimecast.labels import fit_labeller, label_farm
 from rimecast.models.contract import Model, ModelSettings
 from rimecast.models.detection.baselines import BelowFreezing
-from rimecast.progress import Progress, part, silent
+from rimecast.parallel import fan_out
+from rimecast.progress import Progress, silent
 from rimecast.quality import prepare
 
 _VALIDATION_SHARE_OF_ICE = 0.3
@@ -71,16 +72,14 @@ def sweep(farm: Farm, experiment: Experiment, most: int | None = None, progress:
     ranking = list(fisher_distances(examples.signals, examples.iced).index[:most])
     leads = model.leads(farm.step)
 
-    def score(candidate: Model, report: Progress = silent) -> dict[str, float]:
-        candidate.fit(training, report)
+    def score(candidate: Model) -> dict[str, float]:
+        candidate.fit(training)
         said = candidate.predict(training.evidence, issued_at)[..., candidate.leads(farm.step).get_indexer(leads)]
         return Tally.of(Predictions(training.evidence.turbines, issued_at, leads, said), truth).scores()
 
-    scores = []
-    for count in range(1, len(ranking) + 1):
-        stage = part(progress, (count - 1) / len(ranking), count / len(ranking))
-        candidate = experiment.changed(signals=ranking[:count]).new_model()
-        scores.append(score(candidate, _saying(stage, f"Training on the top {count} of {len(ranking)}")))
+    candidates = [experiment.changed(signals=ranking[:count]).new_model() for count in range(1, len(ranking) + 1)]
+    message = "Training on more and more signals"
+    scores = fan_out(lambda candidate, _: score(candidate), candidates, message, progress)
     baselines = {
         kind.title: score(kind(ModelSettings()))
         for kind in BASELINES[model.task]
@@ -108,13 +107,3 @@ def validation_start(iced: np.ndarray, times: pd.DatetimeIndex) -> pd.Timestamp:
     share_after = 1 - amounts.cumsum()[:-1] / amounts.sum()
     chosen = int(np.argmin(np.where(usable, np.abs(share_after - _VALIDATION_SHARE_OF_ICE), np.inf)))
     return (moments[chosen + 1] - min(breaks[chosen] / 2, _LONGEST_LEAD_IN)).floor("h")
-
-
-def _saying(progress: Progress, sentence: str) -> Progress:
-    """Passes on the share alone: the learning curves of many models would make no sense in one chart."""
-
-    def report(share: float, message: str, **points: float) -> None:
-        progress(share, sentence)
-
-    report(0, "")
-    return report

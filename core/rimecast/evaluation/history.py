@@ -1,11 +1,11 @@
 """A farm as it looked at any past moment. Every fit and forecast goes through here, which keeps them causal."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from math import nan
 from statistics import median
-from time import perf_counter
 
+import numpy as np
 import pandas as pd
 
 from rimecast.errors import NotEnoughDataError
@@ -19,10 +19,15 @@ from rimecast.quality import prepare
 _ROWS_PER_REFIT = 60_000
 
 
+@dataclass(frozen=True)
+class Fold:
+    fitted_at: pd.Timestamp
+    issued_at: pd.DatetimeIndex
+
+
 class History:
     def __init__(self, farm: Farm, recipe: LabelRecipe, first_fit: pd.Timestamp, until: pd.Timestamp) -> None:
         """Covers the moments from `first_fit` to `until`. Estimated rated powers are fixed at `first_fit`."""
-        self.fit_seconds = 0.0
         self._recipe = recipe
         self._first_fit = first_fit
         self._first = prepare(farm.until(first_fit))
@@ -46,24 +51,22 @@ class History:
         rows = len(self._first.times) * len(self._first.turbines)
         return model.refit_every and model.refit_every * (rows // _ROWS_PER_REFIT + 1)
 
+    def folds(self, model: Model, issued_at: pd.DatetimeIndex) -> list[Fold]:
+        """The first fit, and each refit on the model's schedule."""
+        interval = self.refit_interval(model)
+        number = np.zeros(len(issued_at)) if interval is None else (issued_at - issued_at[0]) // interval
+        first, *later = (issued_at[number == fold] for fold in np.unique(number))
+        return [Fold(self._first_fit, first), *(Fold(times[0], times) for times in later)]
+
     def walk(
         self, model: Model, issued_at: pd.DatetimeIndex, progress: Progress = silent
     ) -> Iterator[tuple[TrainingSet, pd.DatetimeIndex]]:
-        """Fit the model, and refit it on its schedule. After each fit, yield the issue times that it serves."""
-        blocks = [issued_at]
-        if (interval := self.refit_interval(model)) is not None:
-            number = (issued_at - issued_at[0]) // interval
-            blocks = [issued_at[number == block] for block in number.unique()]
-        for done, block in enumerate(blocks):
-            training = self.training_set(block[0] if done else self._first_fit, needs_labels=model.needs_labels)
-            started = perf_counter()
-            if done:
-                progress(0.4 + 0.6 * done / len(blocks), f"Refitting as of {block[0]:%d %b %Y}")
-                model.fit(training)
-            else:
-                model.fit(training, part(progress, 0, 0.4 if len(blocks) > 1 else 1))
-            self.fit_seconds += perf_counter() - started
-            yield training, block
+        """Fit the model for one fold after another, and yield each time the issue times that it serves."""
+        folds = self.folds(model, issued_at)
+        for done, fold in enumerate(folds):
+            training = self.training_set(fold.fitted_at, needs_labels=model.needs_labels)
+            model.fit(training, part(progress, done / len(folds), (done + 1) / len(folds)))
+            yield training, fold.issued_at
 
 
 def _unknown(farm: CleanFarm) -> Labels:

@@ -15,6 +15,7 @@ from rimecast.evaluation.scores import Tally
 from rimecast.farm import Farm
 from rimecast.labels import fit_labeller, label_farm
 from rimecast.models.detection.tri import TriSettings, TriXGBoost
+from rimecast.parallel import fan_out
 from rimecast.progress import Progress, silent
 from rimecast.quality import prepare
 
@@ -52,15 +53,17 @@ def sweep_labelled_share(
     truth = truth_of(clean, label_farm(fit_labeller(clean, experiment.labels), clean), split)
     issued_at, leads = issue_times(model, split, farm.step), model.leads(farm.step)
 
-    plan, trials = list(product(shares, range(repeats), SCHEMES)), []
-    for done, (share, repeat, scheme) in enumerate(plan):
-        progress(done / len(plan), f"{share:.0%} labelled, {scheme}, repeat {repeat + 1} of {repeats}")
-        variant = TriXGBoost(_varied(model.settings, repeat, scheme=scheme, labelled_share=share), model.signals)
+    settings = model.settings
+
+    def run_trial(planned: tuple[float, int, str], _: Progress) -> ShareTrial:
+        share, repeat, scheme = planned
+        variant = TriXGBoost(_varied(settings, repeat, scheme=scheme, labelled_share=share), model.signals)
         variant.fit(training)
         probability = variant.predict(training.evidence, issued_at)
         tally = Tally.of(Predictions(training.evidence.turbines, issued_at, leads, probability), truth)
-        trials.append(ShareTrial(scheme, share, repeat, tally.scores()))
-    return trials
+        return ShareTrial(scheme, share, repeat, tally.scores())
+
+    return fan_out(run_trial, list(product(shares, range(repeats), SCHEMES)), "Training on each share", progress)
 
 
 def spread(trials: list[ShareTrial], metric: str) -> pd.DataFrame:

@@ -12,7 +12,8 @@ from rimecast.models.loss.examples import Examples, choose_inputs
 from rimecast.models.loss.gates import Gates
 from rimecast.models.loss.narx import LossModel
 from rimecast.models.loss.settings import MOST_DELAYS, NarxSettings
-from rimecast.progress import Progress, part, silent
+from rimecast.parallel import fan_out
+from rimecast.progress import Progress, silent
 
 _STRETCHES = 3
 
@@ -54,22 +55,14 @@ def search_grid(
         ) from None
     actual_kw = ahead(later.target, HORIZON_HOURS) * later.situation.rated_kw[:, None, None]
     nodes, delays = sorted(set(settings.search_nodes)), list(range(1, MOST_DELAYS + 1))
-    cells = list(product(nodes, delays))
-    # Larger networks take far longer, and the progress bar should not stall on them.
-    done = np.cumsum([0, *(float(count * delay) ** 1.5 for count, delay in cells)])
-    scores = []
-    for number, (count, delay) in enumerate(cells):
-        own = _titled(part(progress, *done[number : number + 2] / done[-1]), f"Trying {count} nodes with {delay} h")
-        one = settings.changed(nodes=count, delays=delay, networks=1)
-        model = LossModel.fit(earlier, gates, inputs, one, progress=own)
-        scores.append(loss_scores(model.predict(later.situation), actual_kw))
-    rmse, correlation = np.array([(one.rmse, one.correlation) for one in scores]).T.reshape(2, len(nodes), -1).tolist()
+
+    def try_cell(cell: tuple[int, int], _: Progress) -> tuple[float, float]:
+        model = LossModel.fit(earlier, gates, inputs, settings.changed(nodes=cell[0], delays=cell[1], networks=1))
+        scores = loss_scores(model.predict(later.situation), actual_kw)
+        return scores.rmse, scores.correlation
+
+    # The largest goes first, as its time decides whether to spread the rest.
+    scores = fan_out(try_cell, list(product(nodes, delays))[::-1], "Trying network sizes", progress)[::-1]
+    rmse, correlation = np.array(scores).T.reshape(2, len(nodes), -1).tolist()
     no_loss = loss_scores(np.zeros(1), actual_kw).rmse
     return Grid(nodes, delays, rmse, correlation, no_loss, later.situation.issued_at[0].isoformat())
-
-
-def _titled(progress: Progress, title: str) -> Progress:
-    def report(share: float, message: str, **points: float) -> None:
-        progress(float(share), title)
-
-    return report

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from rimecast.evaluation.predictions import Predictions
+from rimecast.features.energy import rated_powers
 from rimecast.features.evidence import HORIZON_HOURS, HOUR, Evidence, TrainingSet
 from rimecast.features.weather_ahead import weather_features
 from rimecast.features.weather_path import weather_path
-from rimecast.models.forecast.energy import Energy, EnergyModel, expected_and_lost, rated_powers
+from rimecast.models.forecast.energy import Energy, EnergyModel
 
 
 @dataclass(frozen=True)
@@ -49,12 +50,10 @@ class Outlooks:
         else:
             energy = model.predict(evidence, issued_at, path, probability)
         rated_kw = rated_powers(evidence.farm)
-        lost = pd.DataFrame(expected_and_lost(evidence.farm, evidence.labels)[1].T * rated_kw)
-        lost_lately = lost.rolling(HOUR // evidence.farm.step, min_periods=1).mean().ffill().fillna(0).to_numpy().T
         by_turbine = vars(energy) | {
             "probability": probability,
             "iced_now": evidence.at(evidence.state, issued_at),
-            "loss_now_kw": evidence.at(lost_lately, issued_at),
+            "loss_now_kw": _lost_lately(evidence, issued_at) * rated_kw[:, None],
             "data_age_hours": _data_age_hours(evidence, issued_at),
         }
         arrays = {name: values.swapaxes(0, 1).astype(np.float32) for name, values in by_turbine.items()}
@@ -75,6 +74,16 @@ class Outlooks:
 
 def covers_horizon(leads: pd.TimedeltaIndex) -> bool:
     return len(leads) >= HORIZON_HOURS
+
+
+def _lost_lately(evidence: Evidence, issued_at: pd.DatetimeIndex) -> np.ndarray:
+    """[turbine, issue]: the mean loss over the last hour's worth of rows with data, as a share of rated power."""
+    window, rows, means = HOUR // evidence.farm.step, evidence.last_rows(issued_at), []
+    for lost in evidence.expected_and_lost[1]:
+        known = np.flatnonzero(~np.isnan(lost))
+        total, after = np.r_[0, lost[known].cumsum(dtype=float)], known.searchsorted(rows, side="right")
+        means.append((total[after] - total[np.maximum(after - window, 0)]) / window)
+    return np.array(means)
 
 
 def _data_age_hours(evidence: Evidence, issued_at: pd.DatetimeIndex) -> np.ndarray:

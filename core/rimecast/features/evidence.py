@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rimecast.farm import CleanFarm
+from rimecast.features.energy import expected_and_lost
 from rimecast.labels.contract import Labels
 
 HOUR = pd.Timedelta(hours=1)
@@ -47,6 +48,10 @@ class Evidence:
             for table in tables
         ]
         return np.stack([iced.ffill().fillna(0).to_numpy(np.float32) for iced in known])
+
+    @cached_property
+    def expected_and_lost(self) -> tuple[np.ndarray, np.ndarray]:
+        return expected_and_lost(self.farm, self.labels)
 
     @cached_property
     def unconfirmed_hours(self) -> np.ndarray:

@@ -61,7 +61,7 @@ class Model(ABC, Generic[S]):
 
     @abstractmethod
     def fit(self, training: TrainingSet, progress: Progress = silent) -> None:
-        """Fill `learned`. On a refit it still holds the previous fit, which was made on earlier data."""
+        """Fill `learned` afresh. Refits may run side by side, so none may build on an earlier one."""
 
     @abstractmethod
     def predict(self, evidence: Evidence, issued_at: pd.DatetimeIndex) -> np.ndarray:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from rimecast.errors import NotEnoughDataError
 from rimecast.farm import CleanFarm
+from rimecast.parallel import each_turbine
 from rimecast.power_curve.bins import Bins, complete_bins, measure_bins, plateau
 from rimecast.power_curve.curve import RATED_SHARE, Basis, PowerCurve, manufacturer_curve
 from rimecast.power_curve.density import corrected_wind
@@ -68,7 +69,7 @@ def fit_curves(clean: CleanFarm, settings: CurveSettings = DEFAULTS) -> dict[str
     def measure(turbines: tuple[str, ...], mild: bool) -> Bins:
         return _measure(clean, turbines, settings, mild)
 
-    return {name: _fit_turbine(clean, name, settings, measure) for name in clean.turbines}
+    return each_turbine(lambda name: _fit_turbine(clean, name, settings, measure), clean.turbines, len(clean.times))
 
 
 def _measure(clean: CleanFarm, turbines: Sequence[str], settings: CurveSettings, mild: bool) -> Bins:

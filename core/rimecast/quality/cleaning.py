@@ -5,6 +5,7 @@ import pandas as pd
 
 from rimecast.errors import InputError, NotEnoughDataError
 from rimecast.farm import CleanFarm, Farm, Flag
+from rimecast.parallel import each_turbine
 from rimecast.quality.operation import curtailed, logged_flags, status_flags, switch_flags
 from rimecast.quality.rated import rated_powers
 from rimecast.quality.series import fill_short_gaps, nanoseconds
@@ -32,7 +33,9 @@ def prepare(farm: Farm, *, causal: bool = False) -> CleanFarm:
     times = _grid(farm)
     rated = rated_powers(farm)
     weather = site_weather(farm.weather, times, farm.step, causal=causal)
-    turbines = {name: _clean_turbine(farm, name, times, rated[name], weather, causal) for name in farm.turbines}
+    turbines = each_turbine(
+        lambda name: _clean_turbine(farm, name, times, rated[name], weather, causal), farm.turbines, len(times)
+    )
     return CleanFarm(farm, times, turbines, rated, causal)
 
 

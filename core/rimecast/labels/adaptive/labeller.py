@@ -13,6 +13,7 @@ from rimecast.labels.adaptive.temperature import WARMEST_LIMIT_C, TemperatureLim
 from rimecast.labels.adaptive.uncertainty import Uncertainty
 from rimecast.labels.adaptive.wind import Source, WindModel
 from rimecast.labels.contract import Labeller, Labels
+from rimecast.parallel import each_turbine
 from rimecast.power_curve import curve_notes, fit_curves
 from rimecast.quality import has_flag
 
@@ -47,7 +48,7 @@ class AdaptiveLabeller(Labeller[AdaptiveSettings]):
         self._pitch = NormalPitch.fit(reference, settings)
         self._least = pd.Timedelta(minutes=settings.least_minutes)
         winds = self._wind.estimates(reference)
-        tests = {name: self._test(reference, name, winds[name]) for name in reference.turbines}
+        tests = each_turbine(lambda name: self._test(reference, name, winds[name]), winds, len(reference.times))
         self.strictness, short = self._calibrate(reference, tests)
         self.temperature = TemperatureLimit.fit(
             np.concatenate([_temp(reference.turbines[name])[test.judged] for name, test in tests.items()]),
@@ -65,11 +66,7 @@ class AdaptiveLabeller(Labeller[AdaptiveSettings]):
 
     def label(self, farm: CleanFarm) -> Labels:
         winds = self._wind.estimates(farm)
-        unknown = {"iced": np.nan, "expected_kw": np.nan, "in_event": False, "expected_from": 0, "cold": False}
-        return {
-            name: self._label(farm, name, winds[name]) if name in self.curves else pd.DataFrame(unknown, farm.times)
-            for name in farm.turbines
-        }
+        return each_turbine(lambda name: self._label(farm, name, winds[name]), winds, len(farm.times))
 
     def loss_range_kwh(self, farm: CleanFarm, labels: Labels) -> tuple[float, float]:
         return self._uncertainty.loss_range_kwh(farm, labels)
@@ -105,6 +102,9 @@ class AdaptiveLabeller(Labeller[AdaptiveSettings]):
         return cold, _within(cold, pd.Timedelta(hours=self.settings.melt_hours) // farm.step)
 
     def _label(self, farm: CleanFarm, name: str, winds: dict[Source, np.ndarray]) -> pd.DataFrame:
+        if name not in self.curves:
+            unknown = {"iced": np.nan, "expected_kw": np.nan, "in_event": False, "expected_from": 0, "cold": False}
+            return pd.DataFrame(unknown, farm.times)
         table, test = farm.turbines[name], self._test(farm, name, winds)
         cold, lately_cold = self._cold(farm, name)
         humidity = table.reindex(columns=["humidity_pct"])["humidity_pct"].to_numpy()

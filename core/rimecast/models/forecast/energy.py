@@ -6,10 +6,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from rimecast.farm import CleanFarm
+from rimecast.features.energy import expected_and_lost, rated_powers
 from rimecast.features.evidence import HORIZON_HOURS, HOUR, Evidence, TrainingSet, ahead
 from rimecast.features.weather_path import PAST_HOURS, WeatherPath, weather_path
-from rimecast.labels.contract import Labels
 
 RANGE = (0.1, 0.9)
 _DRAWS = 200
@@ -82,7 +81,9 @@ class EnergyModel:
 
     def _severity(self, evidence: Evidence, issued_at: pd.DatetimeIndex) -> np.ndarray:
         """[turbine, issue, lead hour]: the share lost if iced. It starts from the present loss where there is one."""
-        excess = evidence.at((present_severity(evidence, self.severity) - self.severity) * evidence.state, issued_at)
+        excess = (present_severity(evidence, issued_at, self.severity) - self.severity) * evidence.at(
+            evidence.state, issued_at
+        )
         return self.severity + excess[..., None] * np.exp(-np.arange(HORIZON_HOURS) / _SEVERITY_FADE_HOURS)
 
     def _range(
@@ -105,32 +106,17 @@ class EnergyModel:
         return ranges
 
 
-def present_severity(evidence: Evidence, typical: float) -> np.ndarray:
-    """[turbine, row]: the share of power lost in the last three hours that had a loss; `typical` before the first."""
-    expected, lost = expected_and_lost(evidence.farm, evidence.labels)
-    rows = max(3 * HOUR // evidence.farm.step, 1)
-    taken, at_stake = (
-        pd.DataFrame(np.where(lost > 0, part, 0).T).rolling(rows, min_periods=1).sum() for part in (lost, expected)
-    )
-    return (taken / at_stake.where(at_stake > 1e-3)).ffill().fillna(typical).clip(0, 1).to_numpy().T
-
-
-def rated_powers(farm: CleanFarm) -> np.ndarray:
-    """In kW by turbine; NaN for data with no unit or no power."""
-    unitless = farm.source.unitless
-    return np.array([np.nan if unitless else farm.rated_kw[name] or np.nan for name in farm.turbines], np.float32)
-
-
-def expected_and_lost(farm: CleanFarm, labels: Labels) -> tuple[np.ndarray, np.ndarray]:
-    """[turbine, row], as shares of rated power. Loss is zero on rows that are not iced and NaN without data."""
-    expected, lost = [], []
-    for (name, table), rated_kw in zip(farm.turbines.items(), rated_powers(farm), strict=True):
-        power = table["power_kw"].to_numpy() if "power_kw" in table else np.full(len(table), np.nan)
-        wanted = labels[name]["expected_kw"].to_numpy()
-        shortfall = np.where(labels[name]["iced"].to_numpy() == 1, np.maximum(wanted - power, 0), 0 * power)
-        expected.append(wanted / rated_kw)
-        lost.append(shortfall / rated_kw)
-    return np.array(expected, np.float32), np.array(lost, np.float32)
+def present_severity(evidence: Evidence, issued_at: pd.DatetimeIndex, typical: float) -> np.ndarray:
+    """[turbine, issue]: the share of power lost in the last three hours that had a loss; `typical` before the first."""
+    window, rows, shares = max(3 * HOUR // evidence.farm.step, 1), evidence.last_rows(issued_at), []
+    for expected, lost in zip(*evidence.expected_and_lost, strict=True):
+        losing = np.flatnonzero(lost > 0)
+        taken, at_stake = (np.r_[0, values[losing].cumsum(dtype=float)] for values in (lost, expected))
+        after = losing.searchsorted(rows, side="right")
+        first = losing.searchsorted(np.r_[-1, losing][after] - window, side="right")
+        stake = at_stake[after] - at_stake[first]
+        shares.append(np.divide(taken[after] - taken[first], stake, out=np.full(len(rows), typical), where=stake > 0))
+    return np.clip(shares, 0, 1)
 
 
 def _foreseen_wind(path: WeatherPath) -> np.ndarray:
@@ -147,7 +133,7 @@ def _fit_wind_curve(wind: np.ndarray, share: np.ndarray) -> np.ndarray:
 
 def _terms(evidence: Evidence, issued_at: pd.DatetimeIndex, wind: np.ndarray, curve: np.ndarray) -> np.ndarray:
     """[issue, lead hour, term]: one, the forecast wind's power, and the power expected in the last hour and day."""
-    expected = pd.DataFrame(expected_and_lost(evidence.farm, evidence.labels)[0]).mean()
+    expected = pd.DataFrame(evidence.expected_and_lost[0]).mean()
     recent = [
         expected.rolling(max(hours * HOUR // evidence.farm.step, 1), min_periods=1).mean().ffill().fillna(0).to_numpy()
         for hours in (1, 24)

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from rimecast.farm import CleanFarm
+from rimecast.features.energy import rated_powers
 from rimecast.features.evidence import HORIZON_HOURS, HOUR, Evidence
 from rimecast.features.ice_load import ice_load_ahead
 from rimecast.features.weather_path import PATH_SIGNALS, WeatherPath, weather_path
 from rimecast.labels import Labels
 from rimecast.losses.hourly import hourly_mean_loss
-from rimecast.models.forecast.energy import rated_powers
 from rimecast.models.loss.settings import MOST_DELAYS
 
 _LOSS_HELD_HOURS = 24

@@ -57,7 +57,7 @@ class Present:
     def at(cls, evidence: Evidence, issued_at: pd.DatetimeIndex, exposure: dict[str, float]) -> Self:
         return cls(
             evidence.at(evidence.state, issued_at),
-            evidence.at(present_severity(evidence, typical=0.5) * evidence.state, issued_at),
+            present_severity(evidence, issued_at, typical=0.5) * evidence.at(evidence.state, issued_at),
             evidence.at(evidence.unconfirmed_hours, issued_at, np.inf),
             np.array([exposure.get(name, 0.0) for name in evidence.turbines]),
         )
