@@ -3,11 +3,14 @@
 Streamlit leaves arguments that start with an underscore out of the key.
 """
 
+from pathlib import Path
+
 import streamlit as st
 
 from rimecast.farm import CleanFarm
 from rimecast.labels import LabelRecipe, RuleSettings, WindowSearch, search_window
 from rimecast.power_curve import CurveSettings, PowerCurve, fit_curves
+from rimecast.store import Store
 from rimecast.workflows import analysis
 from rimecast.workflows.labelling import Labelling, apply_recipe
 from rimecast.workflows.workspace import Workspace
@@ -17,9 +20,9 @@ SiteKey = tuple[str, int, int]
 
 
 @st.cache_resource(max_entries=2, show_spinner=False)
-def open_workspace(home: str | None) -> Workspace:
-    """`home` only tells workspaces apart; `Workspace.open` reads it from the environment itself."""
-    return Workspace.open()
+def open_store(home: Path) -> Store:
+    """The store alone is shared: a workspace carries its user, so each session makes its own."""
+    return Store(home)
 
 
 @st.cache_resource(max_entries=3, show_spinner="Loading the site's data…")

@@ -1,6 +1,6 @@
 """What surrounds every page: the menu, the site picker, the markers and the safety net."""
 
-import os
+from contextlib import suppress
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -8,15 +8,19 @@ from pathlib import Path
 import streamlit as st
 from streamlit.navigation.page import Page
 
+from rimecast.errors import RimecastError
 from rimecast.jobs import list_jobs
 from rimecast.store.records import SiteInfo
+from rimecast.workflows.access import ANONYMOUS
 from rimecast.workflows.sites import list_sites
-from rimecast_dashboard import cache
+from rimecast.workflows.workspace import User, Workspace, home_folder
+from rimecast_dashboard import cache, sign_in
 from rimecast_dashboard.context import Context
 from rimecast_dashboard.navigation import VIEWS, View, page_of
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.job_panel import job_panel
 from rimecast_dashboard.widgets.notices import guarded, lacks, link
+from rimecast_dashboard.widgets.permissions import remember
 
 _ASSETS = Path(__file__).parent / "assets"
 
@@ -27,26 +31,47 @@ def run() -> None:
     menu: dict[str, list[Page]] = {}
     for view in VIEWS.values():
         menu.setdefault(view.group, []).append(page_of(view.path, partial(show, view)))
-    st.navigation(menu, expanded=True).run()
+    admitted = False
+    with suppress(RimecastError):  # `show` explains it
+        admitted = sign_in.identify().user is not None
+    st.navigation(menu, position="sidebar" if admitted else "hidden", expanded=True).run()
 
 
 def show(view: View) -> None:
     """One page with its frame. The view draws everything below the title."""
     st.set_page_config(page_title=f"{view.title} · Rimecast")
+    visitor = None
+    remember(ANONYMOUS)
+    with guarded():
+        visitor = sign_in.identify()
+    if visitor and visitor.user:
+        remember(visitor.user)
+        _show_page(view, visitor, visitor.user)
+    elif visitor:
+        sign_in.show_door(visitor)
+
+
+def _show_page(view: View, visitor: sign_in.Visitor, user: User) -> None:
+    site_picker = st.sidebar.container()
+    sign_in.show_account(visitor)
     heading = st.container(horizontal=True, vertical_alignment="center")
     heading.title(view.title, anchor=False, width="content")
     site = None
     with guarded():
-        workspace = cache.open_workspace(os.environ.get("RIMECAST_HOME"))
+        workspace = Workspace(cache.open_store(home_folder()), user)
         # Jobs are read first, so that one which ends in between still leads to a rerun.
         demo_jobs = list_jobs(workspace, kind="demo")
         sites = list_sites(workspace)
-        site = _pick_site(sites)
+        with site_picker:
+            site = _pick_site(sites)
         if site:
             heading.markdown(text.code(site.name), width="content")
         if site and site.simulated:
             meaning = "A computer made this farm up, weather and ice included. It says nothing about any real turbine."
             heading.badge("Simulated data", icon=":material/science:", color="orange", help=meaning)
+        if user.role != "analyst":
+            meaning = "You can look, try settings and download. Only analysts can change data and models."
+            heading.badge("Read-only", icon=":material/visibility:", color="gray", help=meaning)
         # Always there, so that the page below keeps its place, and its state, when a job ends.
         with st.container():
             for job in reversed(demo_jobs):
@@ -67,14 +92,14 @@ def _pick_site(sites: list[SiteInfo]) -> SiteInfo | None:
         return None
     if (wanted := st.session_state.pop("next_site", None)) in by_name:
         st.session_state["site"] = wanted
-    name = st.sidebar.selectbox(
+    name = st.selectbox(
         "Site", list(by_name), key="site", bind="query-params", help="The wind farm that every page shows."
     )
     site = by_name.get(name) or next(iter(by_name.values()))
     if site.start is not None and site.end is not None and site.step is not None:
         zone = site.settings.timezone
         span = f"{text.date(site.start, zone)} to {text.date(site.end - site.step, zone)}"
-        st.sidebar.caption(f"{text.count(len(site.turbines), 'turbine')} · every {text.duration(site.step)}  \n{span}")
+        st.caption(f"{text.count(len(site.turbines), 'turbine')} · every {text.duration(site.step)}  \n{span}")
     return site
 
 

@@ -10,15 +10,15 @@ import pytest
 from typer.testing import CliRunner
 
 from rimecast.cli import app
-from rimecast.cli.serve import loopback
+from rimecast.cli.serve import listening_address
 from rimecast.errors import InputError
 from tests.waiting import has_ended, wait_for
 
 
-@pytest.mark.parametrize("host", ["0.0.0.0", "::", "", "farm.example"])
-def test_only_loopback_is_accepted(host):
-    with pytest.raises(InputError, match="only on this computer"):
-        loopback(host)
+@pytest.mark.parametrize("host", ["", "farm.example"])
+def test_the_host_is_an_address(host):
+    with pytest.raises(InputError, match="allowed_hosts"):
+        listening_address(host)
 
 
 def test_a_busy_port_is_named(home):

@@ -59,7 +59,7 @@ def test_a_manufacturers_curve_replaces_the_fitted_one_until_removed(workspace, 
     app.file_uploader[0].set_value(("curve.csv", b"wind_speed_ms,power_kw\n5,0\n15,2000\n25,2000\n", "text/csv")).run()
     assert_no_error(app)
     assert figure(app, "Cut-in wind") == 5.1
-    find(app.button, "Go back to the fitted curves").click().run()
+    find(app.button, "Delete").click().run()
     assert figure(app, "Cut-in wind") == fitted
 
 

@@ -62,7 +62,7 @@ def test_an_upload_without_droplets_is_asked_about_and_then_follows_the_sites_we
     assert "times are outside the trained range" in visit(app, "Along the weather")
     find(app.selectbox, "Weather").set_value("The site's weather forecast")
     assert "Thickness along the weather" in visit(app, "Along the weather")
-    find(app.button, "Delete this result").click()
+    find(app.button, "Delete").click()
     visit(app)
     assert stored_studies(workspace) == []
 

@@ -14,20 +14,32 @@ from typing import Annotated
 import typer
 
 from rimecast.cli.output import notes, show
-from rimecast.cli.session import open_workspace
+from rimecast.cli.session import open_workspace, session
 from rimecast.errors import InputError, RimecastError
 
 UPLOAD_LIMIT_MB = 2048
 PORT, HOST = 8501, "127.0.0.1"
 
 Port = Annotated[int, typer.Option(min=1, max=65535, metavar="N", help="The dashboard's port.")]
-Host = Annotated[str, typer.Option(metavar="H", help="A loopback address for the dashboard.")]
+Host = Annotated[str, typer.Option(metavar="H", help="The IP address to listen on. Beyond loopback it needs sign-in.")]
+Public = Annotated[bool, typer.Option("--public-read-only", help="Let anyone look, with no sign-in, but not change.")]
 Browser = Annotated[bool, typer.Option("--browser/--no-browser", help="Open the dashboard in a browser.")]
 
 
-def serve(port: Port = PORT, host: Host = HOST, browser: Browser = True) -> None:
+def serve(port: Port = PORT, host: Host = HOST, browser: Browser = True, public: Public = False) -> None:
     """Run the dashboard and its worker until Ctrl-C."""
-    host = loopback(host)
+    from rimecast.workflows import access
+    from rimecast.workflows.server_settings import read_section
+    from rimecast.workflows.workspace import home_folder
+
+    host, home = listening_address(host), home_folder(session.home)
+    auth = access.read_auth(home)
+    names = access.host_names(host, read_section(home, access.ServerSettings, "server"), auth, public)
+    if auth and not find_spec("authlib"):
+        raise InputError("Sign-in needs a library that is not installed.", 'Run: pip install "rimecast[auth]"')
+    mode = ",".join([access.SIGN_IN] * (auth is not None) + [access.PUBLIC] * public)
+    reachable = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    url = auth.url if auth else f"http://[{reachable}]:{port}" if ":" in host else f"http://{reachable}:{port}"
     require_free(host, port)
 
     from rimecast.jobs.demos import queue_demos
@@ -41,8 +53,8 @@ def serve(port: Port = PORT, host: Host = HOST, browser: Browser = True) -> None
             queue_demos(workspace)
         dashboard = start_child(
             "rimecast.cli.dashboard_process",
-            *streamlit_arguments(host, port),
-            env={"RIMECAST_HOME": str(workspace.home)},
+            *streamlit_arguments(host, port, names, uploads=auth is not None or not public),
+            env={"RIMECAST_HOME": str(workspace.home), access.MODE_VARIABLE: mode},
             cwd=bundled_folder(),  # Streamlit takes the theme from .streamlit/ in its working directory
             stdout=subprocess.DEVNULL,
         )
@@ -53,9 +65,10 @@ def serve(port: Port = PORT, host: Host = HOST, browser: Browser = True) -> None
                     raise RimecastError(
                         f"The dashboard stopped (exit code {dashboard.returncode}).", "See above, and start it again."
                     )
-                if not announced and _listening(host, port):
+                if not announced and _listening(reachable, port):
                     announced = True
-                    _announce(host, port, workspace.home, browser)
+                    _announce(url, workspace.home, browser)
+                    notes([f"It answers to the names {', '.join(names)}."] * (not access.is_loopback(host)))
                 try:
                     worker.tick()
                 except RimecastError as error:  # a busy database or a full disk may pass
@@ -66,17 +79,14 @@ def serve(port: Port = PORT, host: Host = HOST, browser: Browser = True) -> None
             kill(dashboard)
 
 
-def loopback(host: str) -> str:
+def listening_address(host: str) -> str:
     try:
-        address = ip_address("127.0.0.1" if host.lower() == "localhost" else host.strip("[]"))
+        return str(ip_address("127.0.0.1" if host.lower() == "localhost" else host.strip("[]")))
     except ValueError:
-        address = None
-    if address is None or not address.is_loopback:
         raise InputError(
-            f"Rimecast has no sign-in, so it listens only on this computer and not on {host}.",
-            "Leave out --host. To reach it from elsewhere, use an SSH tunnel.",
-        )
-    return str(address)
+            f"--host takes an IP address of this computer, and “{host}” is none.",
+            "Give 0.0.0.0 for all of them. Names go in allowed_hosts, under [server] in the server's settings.",
+        ) from None
 
 
 def require_free(host: str, port: int) -> None:
@@ -89,7 +99,7 @@ def require_free(host: str, port: int) -> None:
         ) from None
 
 
-def streamlit_arguments(host: str, port: int) -> list[str]:
+def streamlit_arguments(host: str, port: int, names: list[str], uploads: bool) -> list[str]:
     package = find_spec("rimecast_dashboard")
     if package is None or package.origin is None:
         raise RimecastError("The dashboard is not installed.", "Install Rimecast again.")
@@ -99,7 +109,8 @@ def streamlit_arguments(host: str, port: int) -> list[str]:
         "server.baseUrlPath": "",
         "server.headless": "true",
         "server.fileWatcherType": "none",
-        "server.maxUploadSize": UPLOAD_LIMIT_MB,
+        # Streamlit takes an upload from any open session, whether or not the page offers one.
+        "server.maxUploadSize": UPLOAD_LIMIT_MB if uploads else 1,
         "server.enableCORS": "true",
         "server.enableXsrfProtection": "true",
         "browser.gatherUsageStats": "false",
@@ -107,12 +118,13 @@ def streamlit_arguments(host: str, port: int) -> list[str]:
         "client.showErrorDetails": "none",
         "global.developmentMode": "false",
         "logger.level": "warning",
+        "logger.hideWelcomeMessage": "true",  # which may ask an outside service for this computer's address
     }
     return [
         "run",
         str(Path(package.origin).with_name("app.py")),
         *(f"--{name}={value}" for name, value in settings.items()),
-        *(f"--server.allowedHosts={name}" for name in dict.fromkeys(["localhost", "127.0.0.1", host])),
+        *(f"--server.allowedHosts={name}" for name in names),
     ]
 
 
@@ -132,11 +144,10 @@ def _listening(host: str, port: int) -> bool:
     return True
 
 
-def _announce(host: str, port: int, home: Path, browser: bool) -> None:
+def _announce(url: str, home: Path, browser: bool) -> None:
     import threading
     import webbrowser
 
-    url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
     show({"url": url, "home": home}, f"Rimecast is at {url}\nIts data is in {home}\nPress Ctrl-C to stop.")
     sys.stdout.flush()
     # Without a desktop, Python would start a text browser in this terminal.

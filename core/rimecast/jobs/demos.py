@@ -9,6 +9,7 @@ from rimecast.workflows.workspace import Workspace
 
 def queue_demos(workspace: Workspace) -> list[int]:
     """Queue the demos that were never prepared, or were interrupted. One that the user cancelled is left alone."""
+    workspace.require_analyst()
     queued = []
     with FileLock(workspace.home / "demos.lock"):
         for name in unfinished_demos(workspace):
@@ -23,6 +24,7 @@ def queue_demos(workspace: Workspace) -> list[int]:
 
 def restore_demos(workspace: Workspace) -> list[int]:
     """Queue the demo sites that are not there, whether deleted or cancelled."""
+    workspace.require_analyst()
     queued = []
     for name in missing_demos(workspace):
         if not list_jobs(workspace, name, "demo", active=True):

@@ -38,6 +38,7 @@ def choose_detector(workspace: Workspace, site: str, run_id: int | None) -> None
 
 def detect_now(workspace: Workspace, site: str, progress: Progress = silent) -> dict[str, Any]:
     """Run the detector in service on the newest data."""
+    workspace.require_analyst()
     run = detector_in_service(workspace, site)
     if run is None:
         raise InputError(f"“{site}” has no detector in service.", "Train one and choose it on the Evaluate page.")

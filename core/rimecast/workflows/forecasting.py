@@ -26,6 +26,7 @@ def issue_forecast(
     workspace: Workspace, site: str, progress: Progress = silent, run_id: int | None = None, as_of: str | None = None
 ) -> dict[str, Any]:
     """Forecast from the newest data, or replay the moment `as_of`, with the run in service unless one is named."""
+    workspace.require_analyst()
     run = run_in_service(workspace, site) if run_id is None else get_run(workspace, site, run_id)
     if not run.in_service_ready:
         raise InputError(f"Run {run.id} does not forecast all of the next 48 hours.", "Choose one that does.")
@@ -50,6 +51,7 @@ def issue_forecast(
 
 
 def keep_outlooks(workspace: Workspace, site: str, run_id: int, outlooks: Outlooks, kind: str = ISSUED) -> int:
+    workspace.require_analyst()
     first, last = (moment.isoformat() for moment in outlooks.issued_at[[0, -1]])
     stored = get_site(workspace, site)
     with workspace.store.runs.create(stored.id, kind, first) as draft:

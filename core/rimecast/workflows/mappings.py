@@ -37,6 +37,7 @@ def layout_of(paths: Sequence[Path], options: ReadOptions) -> str:
 
 
 def save_options(workspace: Workspace, layout: str, kind: ImportKind, options: ReadOptions) -> None:
+    workspace.require_analyst()
     workspace.store.mappings.put(f"{layout} {kind}", options.model_dump(include=set(REUSED), exclude_defaults=True))
 
 

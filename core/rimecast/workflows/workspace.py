@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 class User:
     name: str
     role: Literal["analyst", "viewer"] = "analyst"
+    anonymous: bool = False
 
 
 @dataclass(frozen=True)
@@ -30,8 +31,7 @@ class Workspace:
         """Open `home`, else RIMECAST_HOME, else the user's data folder, and create it if it is new."""
         from rimecast.store import Store
 
-        folder = Path(home or os.environ.get("RIMECAST_HOME") or user_data_path("rimecast", appauthor=False))
-        return cls(Store(folder.expanduser().resolve()), user or _local_user())
+        return cls(Store(home_folder(home)), user or local_user())
 
     @property
     def home(self) -> Path:
@@ -51,7 +51,12 @@ class Workspace:
         self.close()
 
 
-def _local_user() -> User:
+def home_folder(home: Path | None = None) -> Path:
+    folder = Path(home or os.environ.get("RIMECAST_HOME") or user_data_path("rimecast", appauthor=False))
+    return folder.expanduser().resolve()
+
+
+def local_user() -> User:
     try:
         return User(getpass.getuser())
     except (KeyError, OSError, ImportError):  # a container's user may have no name

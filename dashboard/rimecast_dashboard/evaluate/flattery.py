@@ -9,6 +9,7 @@ from rimecast_dashboard.context import Context
 from rimecast_dashboard.evaluate.choice import OWN, Choice
 from rimecast_dashboard.widgets.display import show_table
 from rimecast_dashboard.widgets.job_panel import job_panel, latest_job
+from rimecast_dashboard.widgets.permissions import action_button
 from rimecast_dashboard.widgets.runs import METRIC_FORMATS, METRIC_TITLES
 
 
@@ -21,7 +22,7 @@ def show(page: Context, choice: Choice) -> None:
     tally = random_split_of(choice.run)
     if tally is None:
         job = latest_job(page.workspace, "random-split", page.site.name)
-        if st.button("Train again on a random split", disabled=job is not None and job.active):
+        if action_button("Train again on a random split", disabled=job is not None and job.active):
             submit(page.workspace, "random-split", page.site.name, run_id=choice.run.id)
             st.rerun()
         job_panel(page.workspace, job)

@@ -9,6 +9,7 @@ from rimecast.workflows.model_exchange import export_model
 from rimecast.workflows.runs import delete_run, list_runs, put_in_service, run_in_service
 from rimecast_dashboard.context import Context
 from rimecast_dashboard.evaluate.choice import Choice
+from rimecast_dashboard.widgets.permissions import action_button, confirmed_button
 from rimecast_dashboard.widgets.runs import show_runs
 
 
@@ -21,12 +22,14 @@ def show(page: Context, choice: Choice) -> None:
         if run.task == "detection":
             used = detector is not None and detector.id == run.id
             meaning = "Lets this detector, rather than the labelling method, say which turbines are iced now."
-            if st.button(f"{'Stop using' if used else 'Use'} run {run.id} for “Iced now”", help=meaning):
+            if action_button(f"{'Stop using' if used else 'Use'} run {run.id} for “Iced now”", help=meaning):
                 choose_detector(page.workspace, page.site.name, None if used else run.id)
                 st.rerun()
         else:
             usable = run.in_service_ready and run.id != serving
-            if st.button(f"Put run {run.id} in service", disabled=not usable, help="For the Overview and Forecast."):
+            if action_button(
+                f"Put run {run.id} in service", disabled=not usable, help="For the Overview and Forecast."
+            ):
                 put_in_service(page.workspace, page.site.name, run.id)
                 st.rerun()
         st.download_button(
@@ -38,8 +41,7 @@ def show(page: Context, choice: Choice) -> None:
             on_click="ignore",
             icon=":material/download:",
         )
-        with st.popover(f"Delete run {run.id}", icon=":material/delete:"):
-            st.markdown("The model and its scores will be gone for good.")
-            if st.button("Delete", type="primary", key=f"delete-run-{run.id}"):
-                delete_run(page.workspace, page.site.name, run.id)
-                st.rerun()
+        warning = "The model and its scores will be gone for good."
+        if confirmed_button(f"Delete run {run.id}", warning, key=f"delete-run-{run.id}"):
+            delete_run(page.workspace, page.site.name, run.id)
+            st.rerun()

@@ -12,6 +12,7 @@ from rimecast_dashboard.features.study import Study, label, offer_to_save, warn_
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.display import show_chart, show_table
 from rimecast_dashboard.widgets.job_panel import job_panel, latest_job
+from rimecast_dashboard.widgets.permissions import action_button
 
 _TITLES = {"forward": "Forward selection", "jmi": "Joint mutual information"}
 _BITS = "On equally many iced and clear rows, 1 bit tells them apart completely and 0 says nothing."
@@ -32,7 +33,7 @@ def show(page: Context, study: Study) -> None:
             help="Forward selection scores the whole set and stops when nothing is gained, which gives a small set. "
             "Joint mutual information scores signals in pairs, which gives a longer ranking.",
         )
-        if st.button("Select signals", disabled=job is not None and job.active, help="It runs in the background."):
+        if action_button("Select signals", disabled=job is not None and job.active, help="It runs in the background."):
             submit(page.workspace, "feature-selection", page.site.name, criterion=criterion)
             st.rerun()
     job_panel(page.workspace, job)

@@ -13,6 +13,7 @@ from rimecast.workflows.features import SavedSet, get_saved_set, save_signals, t
 from rimecast_dashboard import cache
 from rimecast_dashboard.context import Context
 from rimecast_dashboard.widgets import text
+from rimecast_dashboard.widgets.permissions import action_button
 
 StudyKey = tuple[cache.SiteKey, str]
 
@@ -54,7 +55,7 @@ def named(names: Iterable[str]) -> str:
 def offer_to_save(page: Context, study: Study, names: Sequence[str], method: str, key: str) -> None:
     """A button that makes `names` the saved set. `method` follows "made by"."""
     saved = SavedSet(tuple(names), method) == study.saved
-    if st.button(
+    if action_button(
         "This is the saved set" if saved else f"Use {text.count(len(names), 'signal')} for training",
         key=f"save-{key}",
         disabled=saved or not names,

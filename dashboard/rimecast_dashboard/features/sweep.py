@@ -14,6 +14,7 @@ from rimecast_dashboard.features.study import Study, label, offer_to_save, warn_
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.display import show_chart, show_table
 from rimecast_dashboard.widgets.job_panel import job_panel, latest_job
+from rimecast_dashboard.widgets.permissions import action_button
 from rimecast_dashboard.widgets.runs import METRIC_FORMATS, METRIC_TITLES
 
 _FIRST_OFFER = 30
@@ -43,7 +44,7 @@ def show(page: Context, study: Study) -> None:
             width=160,
             help="The most signals to try.",
         )
-        if st.button("Run the sweep", disabled=job is not None and job.active, help="It runs in the background."):
+        if action_button("Run the sweep", disabled=job is not None and job.active, help="It runs in the background."):
             submit(page.workspace, "feature-sweep", page.site.name, model=model, most=most)
             st.rerun()
     job_panel(page.workspace, job)

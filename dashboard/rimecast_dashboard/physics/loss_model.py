@@ -11,6 +11,7 @@ from rimecast_dashboard.train.period import pick_test_period
 from rimecast_dashboard.widgets.display import answer
 from rimecast_dashboard.widgets.job_panel import job_panel, latest_job
 from rimecast_dashboard.widgets.notices import lacks
+from rimecast_dashboard.widgets.permissions import action_button
 from rimecast_dashboard.widgets.settings_form import settings_form
 
 _JOB = "loss-model"
@@ -40,7 +41,7 @@ def show(page: Context) -> None:
 def _form(page: Context, start: NarxSettings, busy: bool) -> None:
     settings = settings_form(NarxSettings, start, f"loss-model-{page.site.id}", columns=4)
     period = pick_test_period(page)
-    if st.button("Train the loss model", type="primary", icon=":material/play_arrow:", disabled=busy):
+    if action_button("Train the loss model", type="primary", icon=":material/play_arrow:", disabled=busy):
         changed = settings.model_dump(mode="json", exclude_defaults=True)
         submit(page.workspace, _JOB, page.site.name, settings=changed, **period)
         st.rerun()

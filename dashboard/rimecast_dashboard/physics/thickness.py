@@ -11,6 +11,7 @@ from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.display import Headline, answer, show_headlines, show_tabs
 from rimecast_dashboard.widgets.job_panel import job_panel, latest_job
 from rimecast_dashboard.widgets.notices import guarded, show_notes
+from rimecast_dashboard.widgets.permissions import confirmed_button
 
 _TABS = {
     "Comparison": thickness_scores.comparison,
@@ -51,7 +52,8 @@ def _show_result(page: Context, studies: list[StoredStudy]) -> None:
         key = f"thickness-table-{studies[0].written_ns}"
         stored = by_name[st.selectbox("Table", list(by_name), key=key, width=300, help="The tables fitted so far.")]
         place = st.container(width=220)
-        if st.button("Delete this result", type="tertiary", icon=":material/delete:", help="Your file is not touched."):
+        warning = "The fitted models and their scores will be gone for good. Your file is not touched."
+        if confirmed_button("Delete this result", warning, key=f"delete-study-{stored.written_ns}", type="tertiary"):
             delete_study(page.workspace, stored)
             st.rerun()
     study = _study(str(stored.path), stored.written_ns, stored)

@@ -17,6 +17,7 @@ from rimecast.workflows.thickness import example_csv, template_csv
 from rimecast_dashboard.context import Context
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.notices import show_notes
+from rimecast_dashboard.widgets.permissions import action_button, action_uploader
 from rimecast_dashboard.widgets.settings_form import settings_form
 
 T = TypeVar("T")
@@ -30,7 +31,7 @@ def show(page: Context, busy: bool) -> None:
         "measurement, or try a simulated example of 324 rows."
     )
     buttons = st.container(horizontal=True)
-    upload = st.file_uploader(
+    upload = action_uploader(
         "Table of measured thickness",
         help="CSV or Excel, with at least 30 rows. Give each blade position its own thickness column, "
         "or name it in a column headed Position. No time column is needed.",
@@ -38,7 +39,9 @@ def show(page: Context, busy: bool) -> None:
     settings = settings_form(ThicknessSettings, None, "thickness")
     with buttons:
         kind: Any = "secondary" if upload else "primary"
-        if st.button("Use the simulated example", type=kind, disabled=busy, help="Made-up ice, to see how this works."):
+        if action_button(
+            "Use the simulated example", type=kind, disabled=busy, help="Made-up ice, to see how this works."
+        ):
             _start(page, settings=settings)
         _download("Template", template_csv, "ice-thickness-template.csv", "The headers of a table to fill in.")
         _download("Simulated example", example_csv, "simulated-ice-thickness.csv", "The made-up table.")
@@ -55,7 +58,9 @@ def show(page: Context, busy: bool) -> None:
     listed = text.listed(found) + (", and more" if len(reading.tables) > 8 else "")
     st.markdown(f"Found {listed if others else text.count(len(first), 'row')}.")
     show_notes(reading.notes)
-    if st.button("Fit the seven models", type="primary", disabled=busy, help="Takes a few seconds for each position."):
+    if action_button(
+        "Fit the seven models", type="primary", disabled=busy, help="Takes a few seconds for each position."
+    ):
         _start(page, path=path, options=options, settings=settings, position=position)
 
 

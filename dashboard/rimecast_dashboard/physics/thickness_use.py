@@ -19,6 +19,7 @@ from rimecast_dashboard.physics.thickness_fit import read_asking
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.display import Headline, show_chart, show_headlines, to_csv
 from rimecast_dashboard.widgets.notices import show_notes
+from rimecast_dashboard.widgets.permissions import action_uploader
 
 _SITE, _FORECAST, _FILE = "The site's weather", "The site's weather forecast", "A weather file"
 _FORECAST_DAYS = 16  # The longest that weather services forecast.
@@ -111,7 +112,7 @@ def _read(path: str, options_json: str) -> Reading:
 
 
 def _file_weather(page: Context, zone: str) -> pd.DataFrame | None:
-    upload = st.file_uploader(
+    upload = action_uploader(
         "Weather file", help="With times, air temperature, humidity and wind speed, and droplet diameter if known."
     )
     if upload is None:

@@ -8,6 +8,7 @@ from rimecast.workflows.sites import LONGEST_NAME, delete_site, rename_site
 from rimecast_dashboard.context import Context, select_site
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.notices import guarded
+from rimecast_dashboard.widgets.permissions import action_button
 
 
 def show(page: Context) -> None:
@@ -24,11 +25,11 @@ def _manage(page: Context) -> None:
         name = st.text_input(
             "Site name", site.name, LONGEST_NAME, key=f"name-{site.id}", width=340, help="Shown in the site menu."
         )
-        if st.button("Rename", disabled=name.strip() == site.name):
+        if action_button("Rename", disabled=name.strip() == site.name):
             select_site(rename_site(page.workspace, site.name, name).name)
             st.rerun()
         st.space("stretch")
-        if st.button("Delete this site…", icon=":material/delete:", help="Asks before anything is deleted."):
+        if action_button("Delete this site…", icon=":material/delete:", help="Asks before anything is deleted."):
             _confirm_delete(page)
 
 
@@ -39,7 +40,7 @@ def _confirm_delete(page: Context) -> None:
         "settings and trained models. This cannot be undone."
     )
     with guarded(), st.container(horizontal=True):
-        if st.button("Delete for good", type="primary"):
+        if action_button("Delete for good", type="primary"):
             delete_site(page.workspace, page.site.name)
             st.rerun()
         if st.button("Keep it"):
@@ -51,6 +52,8 @@ def _demos(page: Context) -> None:
         with st.container(border=True):
             st.subheader("Demo sites", anchor=False)
             st.caption(f"Not here at present: {text.listed(missing)}.")
-            if st.button("Restore the demo sites", icon=":material/restore:", help="Your own sites stay as they are."):
+            if action_button(
+                "Restore the demo sites", icon=":material/restore:", help="Your own sites stay as they are."
+            ):
                 restore_demos(page.workspace)
                 st.rerun()

@@ -9,6 +9,7 @@ from rimecast_dashboard.context import Context
 from rimecast_dashboard.settings.saving import save_button
 from rimecast_dashboard.upload.mapping import zones
 from rimecast_dashboard.widgets.notices import guarded
+from rimecast_dashboard.widgets.permissions import action_button
 from rimecast_dashboard.widgets.settings_form import settings_form
 
 
@@ -38,6 +39,6 @@ def _remedy(page: Context) -> None:
     st.caption("The advice to act or wait rests on these. The defaults are placeholders, so enter your own.")
     saved = get_remedy(page.workspace, page.site.name)
     remedy = settings_form(Remedy, saved, f"remedy-{page.site.id}")
-    if st.button("Save action", type="primary", disabled=remedy == saved):
+    if action_button("Save action", type="primary", disabled=remedy == saved):
         save_remedy(page.workspace, page.site.name, remedy)
         st.rerun()

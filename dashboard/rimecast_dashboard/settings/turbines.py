@@ -10,6 +10,7 @@ from rimecast_dashboard.context import Context
 from rimecast_dashboard.settings.saving import save_button
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.notices import guarded, lacks
+from rimecast_dashboard.widgets.permissions import action_button
 from rimecast_dashboard.widgets.settings_form import settings_form
 
 _MEANINGS = {
@@ -42,7 +43,7 @@ def _rated_power(page: Context) -> None:
     with left:
         others = [name for name in SiteSettings.model_fields if name != "rated_kw"]
         rated_kw = settings_form(SiteSettings, current, f"rated-{page.site.id}", columns=1, skip=others).rated_kw
-        if typical > 0 and st.button(
+        if typical > 0 and action_button(
             f"Use the estimate of {text.power(typical)}",
             disabled=current.rated_kw == typical,
             help="The highest power that the turbines reach again and again.",

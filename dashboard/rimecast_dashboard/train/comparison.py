@@ -18,6 +18,7 @@ from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.display import show_chart, show_table
 from rimecast_dashboard.widgets.job_panel import job_panel, latest_job
 from rimecast_dashboard.widgets.notices import show_notes
+from rimecast_dashboard.widgets.permissions import action_button
 from rimecast_dashboard.widgets.runs import METRIC_FORMATS, METRIC_TITLES, warn_if_restated
 
 _ACROSS = 3
@@ -34,7 +35,7 @@ def show(page: Context) -> None:
     paper, period = PAPERS[name], pick_test_period(page)
     job = latest_job(page.workspace, "compare", page.site.name)
     label = f"Compare {len(paper.contenders)} models"
-    if st.button(label, type="primary", icon=":material/play_arrow:", disabled=job is not None and job.active):
+    if action_button(label, type="primary", icon=":material/play_arrow:", disabled=job is not None and job.active):
         submit(page.workspace, "compare", page.site.name, paper=name, **period)
         st.rerun()
     job_panel(page.workspace, job)

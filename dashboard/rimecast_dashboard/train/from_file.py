@@ -8,6 +8,7 @@ from rimecast.workflows.staging import stage_upload
 from rimecast_dashboard.context import Context
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.job_panel import job_panel, latest_job
+from rimecast_dashboard.widgets.permissions import action_button, action_uploader
 
 
 def show(page: Context) -> None:
@@ -17,12 +18,12 @@ def show(page: Context) -> None:
     )
     job = latest_job(page.workspace, "import-model", page.site.name)
     job_panel(page.workspace, job)
-    upload = st.file_uploader("Model file", "safetensors", help="It is tested as it is on the last fifth of this site.")
+    upload = action_uploader("Model file", "safetensors", help="It is tested as it is on the last fifth of this site.")
     if upload is None:
         return
     path = stage_upload(page.workspace, upload.name, upload)
     model, _ = read_model(path)
     st.markdown(f"{text.code(upload.name)} holds a model of the kind **{model.title}**.")
-    if st.button("Import and test it", type="primary", disabled=job is not None and job.active):
+    if action_button("Import and test it", type="primary", disabled=job is not None and job.active):
         submit(page.workspace, "import-model", page.site.name, path=path)
         st.rerun()

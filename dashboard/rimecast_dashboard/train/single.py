@@ -11,6 +11,7 @@ from rimecast.workflows.features import get_signals
 from rimecast_dashboard.context import Context
 from rimecast_dashboard.train.period import pick_test_period
 from rimecast_dashboard.widgets.notices import link
+from rimecast_dashboard.widgets.permissions import action_button
 from rimecast_dashboard.widgets.runs import warn_if_restated
 from rimecast_dashboard.widgets.settings_form import settings_form
 
@@ -24,7 +25,7 @@ def show(page: Context) -> None:
     st.subheader("2. Choose the test period", anchor=False)
     choices |= pick_test_period(page)
     busy = bool(list_jobs(page.workspace, page.site.name, "train", active=True))
-    if st.button("Train", type="primary", icon=":material/play_arrow:", disabled=busy):
+    if action_button("Train", type="primary", icon=":material/play_arrow:", disabled=busy):
         submit(page.workspace, "train", page.site.name, **choices)
         st.rerun()
 

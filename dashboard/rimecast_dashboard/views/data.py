@@ -8,16 +8,18 @@ from rimecast_dashboard.upload.progress import follow_imports, show_reports, upl
 from rimecast_dashboard.widgets import site_data
 from rimecast_dashboard.widgets.display import answer
 from rimecast_dashboard.widgets.notices import guarded
+from rimecast_dashboard.widgets.permissions import action_uploader
 
 
 def render(page: Context) -> None:
     top, summary, picker, form = st.container(), st.container(), st.container(), st.container()
-    files = picker.file_uploader(
-        "Add SCADA data, weather, a status log or icing periods",
-        accept_multiple_files=True,
-        key=uploader_key(),
-        help="CSV, Excel or Parquet, also zipped, as your system exports them. Nothing is stored until you import.",
-    )
+    with picker:
+        files = action_uploader(
+            "Add SCADA data, weather, a status log or icing periods",
+            accept_multiple_files=True,
+            key=uploader_key(),
+            help="CSV, Excel or Parquet, also zipped, as your system exports them. Nothing is stored until you import.",
+        )
     # While a form is open the user is at its foot, beside the Import button.
     with st.container() if files else top:
         jobs = follow_imports(page.workspace, form_is_open=bool(files))

@@ -10,6 +10,7 @@ from rimecast_dashboard.features.study import Study, label, named, study_of
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.display import Headline, answer, show_headlines, show_tabs
 from rimecast_dashboard.widgets.notices import link
+from rimecast_dashboard.widgets.permissions import action_button
 
 _TABS = {
     "Fisher distance": fisher.show,
@@ -61,10 +62,10 @@ def _show_saved_set(page: Context, study: Study) -> None:
         help="The inputs of the next model you train. Fewer signals train faster and are harder to overfit.",
     )
     with st.container(horizontal=True, vertical_alignment="center"):
-        if st.button("Save this choice", type="primary", disabled=set(chosen) == set(study.saved.names)):
+        if action_button("Save this choice", type="primary", disabled=set(chosen) == set(study.saved.names)):
             save_signals(page.workspace, page.site.name, chosen)
             st.rerun()
-        if study.saved.names and st.button("Use all", help="Forget the saved set, and give models everything."):
+        if study.saved.names and action_button("Use all", help="Forget the saved set, and give models everything."):
             save_signals(page.workspace, page.site.name, ())
             st.rerun()
         link("train", "Train a model")

@@ -16,6 +16,7 @@ from rimecast_dashboard.widgets.correction_list import show_corrections
 from rimecast_dashboard.widgets.curve_points import curve_points, curve_settings_of, curves_for
 from rimecast_dashboard.widgets.display import Headline, answer, show_chart, show_headlines, show_table
 from rimecast_dashboard.widgets.notices import guarded, show_notes
+from rimecast_dashboard.widgets.permissions import action_button, action_uploader, confirmed_button
 from rimecast_dashboard.widgets.settings_form import settings_form
 
 _BASES = {
@@ -131,7 +132,7 @@ def _fit_settings(page: Context, recipe: LabelRecipe) -> CurveSettings:
     st.caption("From warm rows in normal operation, less those marked iced or excluded, at standard air density.")
     saved = curve_settings_of(recipe)
     settings = settings_form(CurveSettings, saved, f"curve-{page.site.id}", columns=2)
-    if issubclass(recipe.method_class().settings_class, CurveSettings) and st.button(
+    if issubclass(recipe.method_class().settings_class, CurveSettings) and action_button(
         "Use for the labels", disabled=settings == saved, help="Until then, a change shows on this page alone."
     ):
         changed = recipe.changed(settings=recipe.settings | settings.model_dump())
@@ -144,12 +145,13 @@ def _manufacturer(page: Context) -> None:
     st.markdown("**Or the manufacturer's curve**")
     if points := page.site.settings.manufacturer_curve:
         st.caption(f"A curve of {len(points)} points is in use for every turbine, in place of the fitted ones.")
-        if st.button("Go back to the fitted curves", help="The manufacturer's curve is removed."):
+        warning = "The manufacturer's curve will be deleted. To use it again you will need its file."
+        if confirmed_button("Go back to the fitted curves", warning, key="delete-curve"):
             update_settings(page.workspace, page.site.name, manufacturer_curve=())
             st.rerun()
         return
     st.caption("Useful when the data holds little warm weather. It then applies to every turbine of the site.")
-    file = st.file_uploader(
+    file = action_uploader(
         "A table of wind speed (m/s) and power (kW)",
         key=f"curve-file-{page.key}",
         help="CSV or Excel, with a row for each wind speed, at standard air density.",

@@ -11,6 +11,7 @@ from rimecast_dashboard.charts import style
 from rimecast_dashboard.context import Context
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.display import show_table
+from rimecast_dashboard.widgets.permissions import action_button, person
 
 _PER_PAGE = 5
 _COLOURS = {"iced": "blue", "clear": "gray", "excluded": "orange"}
@@ -41,11 +42,13 @@ def _in_words(correction: Correction, zone: str) -> str:
     length = text.duration((periods["end"] - periods["start"]).sum())
     what = f"{turbines}, {length} in {text.count(len(periods), 'period')}, {span}"
     details = [text.code(correction.note)] if correction.note else []
-    details.append(f"by {text.code(correction.author)} on {text.time(correction.created_at, zone)}")
+    details.append(f"by {text.code(person(correction.author))} on {text.time(correction.created_at, zone)}")
     badge = f":{_COLOURS[correction.verdict]}-badge[{correction.verdict.capitalize()}]"
     if correction.undone_at:
         badge = f":gray-badge[Undone] {correction.verdict.capitalize()}:"
-        details.append(f"undone by {text.code(correction.undone_by)} on {text.time(correction.undone_at, zone)}")
+        details.append(
+            f"undone by {text.code(person(correction.undone_by))} on {text.time(correction.undone_at, zone)}"
+        )
     return f"{badge} {what}  \n{' · '.join(details)}"
 
 
@@ -55,8 +58,7 @@ def _undo_button(page: Context, correction: Correction) -> None:
         if correction.undone_at
         else ("Undo", ":material/undo:", "It stays on this list and can be restored.", undo_correction)
     )
-    viewer = page.workspace.user.role != "analyst"
-    if st.button(label, f"correction-{correction.id}-{label}", meaning, icon=icon, disabled=viewer):
+    if action_button(label, key=f"correction-{correction.id}-{label}", help=meaning, icon=icon):
         act(page.workspace, page.site.name, correction.id)
         st.rerun()
 
@@ -71,9 +73,9 @@ def _table(corrections: Sequence[Correction], zone: str) -> pd.DataFrame:
                 "End": style.local(one.periods["end"], zone),
                 "Marked as": one.verdict.capitalize(),
                 "Note": one.note,
-                "By": one.author,
+                "By": person(one.author),
                 "Made": style.local(pd.Timestamp(one.created_at), zone),
-                "Undone by": one.undone_by or "",
+                "Undone by": person(one.undone_by),
             }
         )
         for one in corrections

@@ -9,6 +9,7 @@ from rimecast.jobs import Job, cancel, dismiss, get_job, list_jobs
 from rimecast.workflows.workspace import Workspace
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.notices import guarded
+from rimecast_dashboard.widgets.permissions import action_button, discreet
 
 POLL_SECONDS = 1
 
@@ -34,12 +35,11 @@ def job_panel(
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         if job.state == "failed":
-            st.error(
-                f"**{title} failed.** {text.plain(job.cause)}\n\n{text.plain(job.remedy)}", icon=":material/error:"
-            )
+            cause, remedy = text.plain(discreet(job.cause)), text.plain(discreet(job.remedy, ""))
+            st.error(f"**{title} failed.** {cause}\n\n{remedy}", icon=":material/error:")
         else:
             st.info(f"{title} was cancelled.", icon=":material/cancel:")
-        if st.button("Dismiss", key=f"dismiss-{job.id}", help="Hide this message."):
+        if action_button("Dismiss", key=f"dismiss-{job.id}", help="Hide this message."):
             dismiss(workspace, job.id)
             st.rerun()
 
@@ -54,8 +54,10 @@ def _follow(workspace: Workspace, job_id: int, title: str, draw: Callable[[Job],
         if not job.active:
             st.rerun()
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.progress(job.share, f"**{title}** · {text.plain(job.message)} · {text.percent(job.share)}")
-            if st.button("Cancel", key=f"cancel-{job_id}", help="Stop this work. Nothing is half stored."):
+            st.progress(
+                job.share, f"**{title}** · {text.plain(discreet(job.message, 'Working'))} · {text.percent(job.share)}"
+            )
+            if action_button("Cancel", key=f"cancel-{job_id}", help="Stop this work. Nothing is half stored."):
                 cancel(workspace, job_id)
                 st.rerun()
         if draw and job.points:

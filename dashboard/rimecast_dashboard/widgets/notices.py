@@ -9,6 +9,7 @@ import streamlit as st
 from rimecast.errors import NotEnoughDataError, RimecastError
 from rimecast_dashboard.navigation import VIEWS, page_of
 from rimecast_dashboard.widgets import text
+from rimecast_dashboard.widgets.permissions import discreet
 
 APOLOGY = "Sorry, something went wrong in drawing this page."
 
@@ -30,13 +31,13 @@ def lacks(message: str, path: str, label: str | None = None) -> None:
 
 def show_notes(notes: Iterable[str]) -> None:
     """Remarks from the modelling package, which may quote users' text."""
-    lines = [text.plain(note) for note in dict.fromkeys(notes)]
+    lines = [text.plain(discreet(note)) for note in dict.fromkeys(notes)]
     if lines:
         st.info(lines[0] if len(lines) == 1 else "\n".join(f"- {line}" for line in lines), icon=":material/info:")
 
 
 def show_error(error: RimecastError) -> None:
-    message = f"**{text.plain(error.cause)}**\n\n{text.plain(error.remedy)}"
+    message = f"**{text.plain(discreet(error.cause))}**\n\n{text.plain(discreet(error.remedy, ''))}"
     if isinstance(error, NotEnoughDataError):
         st.warning(message, icon=":material/info:")
     else:

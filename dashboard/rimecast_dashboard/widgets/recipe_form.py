@@ -12,6 +12,7 @@ from rimecast_dashboard.context import Context
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.display import show_chart
 from rimecast_dashboard.widgets.notices import lacks
+from rimecast_dashboard.widgets.permissions import action_button
 from rimecast_dashboard.widgets.settings_form import settings_form
 
 # Below this correlation, the best window is picked by noise.
@@ -38,7 +39,9 @@ def recipe_form(page: Context) -> LabelRecipe:
     recipe = LabelRecipe(method=method, settings=settings.model_dump(mode="json", exclude_defaults=True))
     unsaved = settings != current
     with st.container(horizontal=True, vertical_alignment="center"):
-        if st.button("Save", type="primary", disabled=not unsaved, help="Use these labels for features and training."):
+        if action_button(
+            "Save", type="primary", disabled=not unsaved, help="Use these labels for features and training."
+        ):
             page.labelling(recipe)  # Raises if the data cannot be labelled so.
             _save(page, recipe)
         if st.button("Undo changes", disabled=not unsaved, help="Go back to what was last saved."):
@@ -75,7 +78,7 @@ def window_search(page: Context, recipe: LabelRecipe) -> None:
         )
         if search.table["mcc"].max() < _WEAK_MATCH:
             st.warning("No window matches well, so the status is a poor guide here.")
-        if st.button(f"Save with a window of {best}", disabled=search.best_minutes == settings.window_minutes):
+        if action_button(f"Save with a window of {best}", disabled=search.best_minutes == settings.window_minutes):
             _save(page, recipe.changed(settings=recipe.settings | {"window_minutes": search.best_minutes}))
 
 

@@ -15,6 +15,7 @@ from rimecast_dashboard.context import Context
 from rimecast_dashboard.upload.progress import KIND_NAMES
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.display import Headline, answer, show_chart, show_headlines, show_table
+from rimecast_dashboard.widgets.permissions import person
 
 _KEY_SIGNALS = ("power_kw", "wind_speed_ms", "air_temp_c", "humidity_pct")
 _WEATHER_NAMES = {"observed": "Observed", "forecast": "Forecast"}
@@ -169,7 +170,7 @@ def history(page: Context) -> None:
     rows = [
         {
             "Imported": style.local(pd.Timestamp(record.created_at), page.zone),
-            "By": record.author,
+            "By": person(record.author),
             "Kind": {str(kind): name for kind, name in KIND_NAMES.items()}.get(record.kind, record.kind),
             "Files": ", ".join(file.name for file in record.files),
             "Rows read": record.report["rows"],

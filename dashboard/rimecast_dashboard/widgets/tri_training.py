@@ -13,6 +13,7 @@ from rimecast_dashboard.context import Context
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.display import show_chart, show_table
 from rimecast_dashboard.widgets.job_panel import job_panel
+from rimecast_dashboard.widgets.permissions import action_button
 from rimecast_dashboard.widgets.runs import METRIC_TITLES
 
 _JOB = "labelled-share"
@@ -105,7 +106,7 @@ def _offer_sweep(page: Context, run: ModelRun, *, again: bool) -> None:
         repeats = st.number_input(
             "Repeats", 1, MOST_REPEATS, REPEATS, help="Each hides other rows. The paper uses 10.", width=140
         )
-        if st.button(
+        if action_button(
             "Sweep again" if again else "Sweep the labelled share",
             help="Hide some of the labels, and compare tri-training with training on the remaining ones alone.",
             disabled=job is not None and job.active,
