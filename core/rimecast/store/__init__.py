@@ -5,6 +5,7 @@ A file is never changed. It is written in full under a new name, and then a tran
 
 from pathlib import Path
 
+from rimecast.store.alerts import Alerts
 from rimecast.store.corrections import Corrections
 from rimecast.store.database import Database
 from rimecast.store.disk import storing
@@ -26,6 +27,7 @@ class Store:
         self.corrections = Corrections(self.database)
         self.runs = Runs(self.database, home / "runs")
         self.jobs = Jobs(self.database)
+        self.alerts = Alerts(self.database)
         self.documents = Documents(self.database)
         self.mappings = Shelf(self.database, "mappings")
         self.demos = Shelf(self.database, "demos")

@@ -1,5 +1,6 @@
 """Small JSON values by key."""
 
+from collections.abc import Callable
 from typing import Any
 
 import sqlalchemy as sa
@@ -25,6 +26,20 @@ class Documents:
                 put_row(connection, documents, {"site_id": site_id, "key": key}, value=value)
         except sa.exc.IntegrityError:
             raise site_is_gone() from None
+
+    def update(self, site_id: int, key: str, change: Callable[[Any], Any], default: Any = None) -> Any:
+        """Store and return `change(stored value)`, with no other write in between.
+
+        All other writers wait for `change`, so it must be quick and must not itself write to the store.
+        """
+        try:
+            with self._database.write() as connection:
+                old = connection.scalar(sa.select(documents.c.value).filter_by(site_id=site_id, key=key))
+                new = change(default if old is None else old)
+                put_row(connection, documents, {"site_id": site_id, "key": key}, value=new)
+        except sa.exc.IntegrityError:
+            raise site_is_gone() from None
+        return new
 
     def delete(self, site_id: int, key: str) -> None:
         with self._database.write() as connection:

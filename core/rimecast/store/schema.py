@@ -139,3 +139,22 @@ jobs = sa.Table(
     sa.Column("finished_at", Utc),
     sqlite_autoincrement=True,
 )
+
+alerts = sa.Table(
+    "alerts",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("site_id", sa.Integer, _owner("sites.id"), nullable=False),
+    sa.Column("kind", sa.Text, nullable=False),
+    sa.Column("episode", sa.Text, nullable=False),
+    sa.Column("title", sa.Text, nullable=False),
+    sa.Column("body", sa.Text, nullable=False),
+    sa.Column("created_at", Utc, nullable=False),
+    sa.Column("delivery", sa.JSON, nullable=False),
+    sa.Column("attempts", sa.Integer, nullable=False),
+    sa.Column("next_attempt_at", Utc, index=True),
+    sa.Column("acknowledged_by", sa.Text),
+    sa.Column("acknowledged_at", Utc),
+    sa.UniqueConstraint("site_id", "kind", "episode"),
+    sqlite_autoincrement=True,
+)

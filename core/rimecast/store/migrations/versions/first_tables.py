@@ -1,4 +1,4 @@
-"""Sites, series, imports, corrections, documents, runs and jobs."""
+"""Sites, series, imports, corrections, documents, runs, jobs and alerts."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -97,5 +97,22 @@ def upgrade() -> None:
         sa.Column("started_at", sa.DateTime),
         sa.Column("heartbeat_at", sa.DateTime),
         sa.Column("finished_at", sa.DateTime),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "alerts",
+        sa.Column("id", sa.Integer, primary_key=True),
+        sa.Column("site_id", sa.Integer, sa.ForeignKey("sites.id", ondelete="CASCADE"), nullable=False),
+        sa.Column("kind", sa.Text, nullable=False),
+        sa.Column("episode", sa.Text, nullable=False),
+        sa.Column("title", sa.Text, nullable=False),
+        sa.Column("body", sa.Text, nullable=False),
+        sa.Column("created_at", sa.DateTime, nullable=False),
+        sa.Column("delivery", sa.JSON, nullable=False),
+        sa.Column("attempts", sa.Integer, nullable=False),
+        sa.Column("next_attempt_at", sa.DateTime, index=True),
+        sa.Column("acknowledged_by", sa.Text),
+        sa.Column("acknowledged_at", sa.DateTime),
+        sa.UniqueConstraint("site_id", "kind", "episode"),
         sqlite_autoincrement=True,
     )
