@@ -2,10 +2,11 @@
 
 import pandas as pd
 
+from rimecast.errors import InputError
 from rimecast.evaluation.coarsening import at_forecast_step
 from rimecast.evaluation.experiment import Experiment
 from rimecast.evaluation.history import History
-from rimecast.evaluation.outlooks import Outlooks
+from rimecast.evaluation.outlooks import Outlooks, covers_horizon
 from rimecast.evaluation.predictions import Predictions
 from rimecast.farm import Farm
 from rimecast.features.evidence import TrainingSet
@@ -25,6 +26,16 @@ def forecast_from(
         model.fit(training)
         fitted_until = farm.end
     return _issue(model, training, pd.DatetimeIndex([farm.end])), fitted_until
+
+
+def first_forecast(farm: Farm, experiment: Experiment) -> tuple[Outlooks, list[str]]:
+    """Train on all the data and forecast from its end. Also gives the model's notes."""
+    model, farm = experiment.new_model(), at_forecast_step(farm)
+    if not covers_horizon(model.leads(farm.step)):
+        raise InputError(f"{model.name} does not forecast the next 48 hours.", "Choose a forecast model.")
+    history = History(farm, experiment.labels, farm.end, farm.end)
+    (fold,) = history.walk(model, pd.DatetimeIndex([farm.end]))
+    return _issue(model, *fold), model.learned.notes
 
 
 def replay(farm: Farm, experiment: Experiment, moment: pd.Timestamp, progress: Progress = silent) -> Outlooks:

@@ -38,6 +38,9 @@ def _la_haute_borne() -> tuple[Farm, str]:
 
 DEMOS: dict[str, Callable[[], tuple[Farm, str]]] = {SIMULATED: _simulated_farm, LA_HAUTE_BORNE: _la_haute_borne}
 
+# The last fifth of that record is an autumn, and its one icing episode would go untested.
+_TEST_PERIODS = {LA_HAUTE_BORNE: {"test_from": "2014-12-15T00:00Z", "test_until": "2015-02-15T00:00Z"}}
+
 
 def prepare_demo(workspace: Workspace, site: str, progress: Progress = silent) -> dict[str, Any]:
     """Store the demo's data unless an interrupted attempt already has, and train the default model."""
@@ -58,7 +61,7 @@ def prepare_demo(workspace: Workspace, site: str, progress: Progress = silent) -
         from rimecast.workflows.training import train
 
         try:
-            result |= train(workspace, stored.name, progress=part(progress, 0.15, 1))
+            result |= train(workspace, stored.name, part(progress, 0.15, 1), **_TEST_PERIODS.get(site, {}))
         except NotEnoughDataError as error:
             result["note"] = f"No model was trained. {error}"
     workspace.store.demos.put(site, {"site_id": stored.id, "done": True})
