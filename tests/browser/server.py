@@ -14,16 +14,22 @@ HOST = "127.0.0.1"
 
 
 @contextmanager
-def serving(folder, demos=False):
-    """Serve from a home under `folder`, log to `server.log` there, and yield the address."""
+def serving(folder, demos=False, options=(), settings=None):
+    """Serve from a home under `folder`, log to `server.log` there, and yield the address.
+
+    `settings` is the text of the server's settings file, in which PORT stands for the port.
+    """
     with socket.socket() as probe:
         probe.bind((HOST, 0))
         port = probe.getsockname()[1]
-    command = [sys.executable, "-c", "from rimecast.cli import main; main()", "serve", "--no-browser"]
+    command = [sys.executable, "-c", "from rimecast.cli import main; main()", "serve", "--no-browser", *options]
     # The developer's own home or database must never be touched.
     environment = {name: value for name, value in os.environ.items() if not name.startswith("RIMECAST_")}
     environment["RIMECAST_HOME"] = str(folder / "home")
     environment["RIMECAST_DEMOS"] = "1" if demos else "0"
+    if settings is not None:
+        (folder / "home").mkdir(exist_ok=True)
+        (folder / "home" / "rimecast.toml").write_text(settings.replace("PORT", str(port)))
     log = folder / "server.log"
     with log.open("wb") as output:
         process = subprocess.Popen(

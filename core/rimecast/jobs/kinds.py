@@ -29,5 +29,6 @@ KINDS: dict[str, Kind] = {
     "labelled-share": Kind("Sweeping the labelled share", "rimecast.workflows.labelled_share:sweep_run"),
     "feature-sweep": Kind("Sweeping the signals", "rimecast.workflows.features:run_sweep"),
     "feature-selection": Kind("Selecting signals", "rimecast.workflows.features:select_by_information"),
+    "test-alert": Kind("Sending a test message", "rimecast.workflows.alerts.delivery:send_test"),
     "thickness": Kind("Fitting thickness models", "rimecast.workflows.thickness_results:fit_and_store", "thickness"),
 }

@@ -1,0 +1,87 @@
+"""From the newest forecast and the age of the data to queued alerts."""
+
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+import pandas as pd
+
+from rimecast.errors import NotEnoughDataError
+from rimecast.evaluation.outlook import STALE_HOURS, Outlook, by_turbine
+from rimecast.features.evidence import HOUR
+from rimecast.store.alerts import Message
+from rimecast.store.records import SiteInfo
+from rimecast.workflows.alerts.delivery import deliver_due
+from rimecast.workflows.alerts.episodes import Situation, Watch, advance
+from rimecast.workflows.alerts.messages import Facts, body_of, title_of
+from rimecast.workflows.alerts.rules import get_rules
+from rimecast.workflows.detection import detector_in_service, with_detection
+from rimecast.workflows.forecasting import find_outlooks, read_outlooks
+from rimecast.workflows.live.freshness import Freshness, freshness
+from rimecast.workflows.runs import run_in_service
+from rimecast.workflows.sites import get_site
+from rimecast.workflows.workspace import Workspace
+
+_WATCH = "alert-watch"
+
+
+def after_update(workspace: Workspace, site: str, now: datetime | None = None) -> Sequence[int]:
+    """Queue what there is to say, try to deliver it, and return the new alerts' ids.
+
+    Call it as often as you like, and also when no data came, for that is how stale data is noticed.
+    """
+    workspace.require_analyst()
+    facts = _facts(workspace, get_site(workspace, site), now or datetime.now(UTC))
+
+    def step(stored: Any) -> tuple[Any, list[Message]]:
+        watch, events = advance(Watch.parse(stored or {}), facts.seen, facts.rules)
+        messages = [Message(event, title_of(event, facts.site), body_of(event, facts)) for event in events]
+        return watch.model_dump(mode="json"), messages
+
+    raised = workspace.store.alerts.decide(facts.site.id, _WATCH, step, facts.seen.now)
+    deliver_due(workspace, now)
+    return raised
+
+
+def _facts(workspace: Workspace, site: SiteInfo, now: datetime) -> Facts:
+    rules, fresh = get_rules(workspace, site.name), freshness(workspace, site.name, now)
+    turbines = _current_forecast(workspace, site, fresh, now)
+    chances = {str(one.turbine): _chance(one, now, rules.notice_hours) for one in turbines}
+    reporting = [one for one in turbines if not one.stale and pd.notna(chances[str(one.turbine)])]
+    names = [str(one.turbine) for one in reporting]
+    seen = Situation(
+        now,
+        reporting[0].issued_at.to_pydatetime() if reporting else None,
+        {name: chances[name] for name in names},
+        iced=tuple(str(one.turbine) for one in reporting if one.iced_now),
+        silent=tuple(name for name in site.turbines if name not in names),
+        data_stale=fresh.data_stale,
+        weather_stale=fresh.weather_stale,
+    )
+    return Facts(site, rules, seen, reporting, fresh)
+
+
+def _current_forecast(workspace: Workspace, site: SiteInfo, fresh: Freshness, now: datetime) -> list[Outlook]:
+    """Empty unless the newest forecast speaks of the present: last winter's upload must alert nobody."""
+    if fresh.data_stale or site.end is None:
+        return []
+    try:
+        path = find_outlooks(workspace, site.name, run_in_service(workspace, site.name))
+    except NotEnoughDataError:
+        return []
+    if path is None:
+        return []
+    outlooks = read_outlooks(path)
+    issued_at = outlooks.issued_at[-1]
+    # A live site has its own limit on the data's age, so there the forecast need only keep up with the data.
+    if (site.end if fresh.live else now) - issued_at > STALE_HOURS * HOUR:
+        return []
+    detector = detector_in_service(workspace, site.name)
+    detected = None if detector is None else with_detection(outlooks, issued_at, detector)
+    return by_turbine(detected or outlooks, issued_at)
+
+
+def _chance(outlook: Outlook, now: datetime, notice_hours: int) -> float:
+    """The highest in the hours that overlap the notice time; NaN if the forecast has none of them."""
+    start, chance = max(pd.Timestamp(now), outlook.issued_at), outlook.hours["probability"]
+    return float(chance[(chance.index + HOUR > start) & (chance.index < start + notice_hours * HOUR)].max())

@@ -1,0 +1,97 @@
+"""Send queued alerts, and try again where that failed.
+
+An alert's `delivery` maps each address's key to its `service` and its `state`: sent, failed or superseded.
+"""
+
+import logging
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from rimecast.errors import InputError, RimecastError
+from rimecast.progress import Progress, silent
+from rimecast.store.alerts import Alert
+from rimecast.workflows.alerts.addresses import addresses_of
+from rimecast.workflows.alerts.messages import title_of
+from rimecast.workflows.server_settings import FILE_NAME
+from rimecast.workflows.sites import get_site, list_sites
+from rimecast.workflows.workspace import Workspace
+
+FIRST_WAIT, LONGEST_WAIT, GIVE_UP_AFTER = timedelta(minutes=1), timedelta(minutes=30), timedelta(hours=24)
+# Well above the time that one address may take. It is renewed after each.
+LEASE = timedelta(minutes=5)
+
+_ICING = ("likely", "detected", "clear")
+_URGENCY = {"detected": "failure", "clear": "success"}
+_log = logging.getLogger("rimecast.alerts")
+
+
+def deliver_due(workspace: Workspace, now: datetime | None = None) -> int:
+    """Send what is due, for all sites, and return how many messages were taken. Any number of workers may call it."""
+    workspace.require_analyst()
+    started, sent = now or datetime.now(UTC), 0
+    # Only what was due at the start, so that slow failures cannot keep this loop going.
+    while claimed := workspace.store.alerts.claim_due(started, _clock(now) - started + LEASE, limit=1):
+        sent += _deliver(workspace, claimed[0], now)
+    return sent
+
+
+def send_test(workspace: Workspace, site: str, progress: Progress = silent) -> dict[str, Any]:
+    """One message to each of the site's addresses, tried once and not kept in the history."""
+    workspace.require_analyst()
+    info = get_site(workspace, site)
+    addresses = addresses_of(workspace.home, info.name)
+    if not addresses:
+        raise InputError("No alert address is set.", f"Whoever runs the server lists them in {FILE_NAME}.")
+    body = "This is a test, and says nothing about ice. Rimecast's alerts for this site will arrive the same way."
+    failed = []
+    for number, address in enumerate(addresses, 1):
+        progress((number - 1) / len(addresses), f"Sending by {address.service}")
+        if not address.send(title_of("test", info), body, "info"):
+            failed.append(f"address {number} ({address.service})")
+    if failed:
+        raise RimecastError(
+            f"The message reached {len(addresses) - len(failed)} of {len(addresses)}, and not {', '.join(failed)}.",
+            f"Whoever runs the server should check the address in {FILE_NAME}, and that the service can be reached.",
+        )
+    return {"services": [address.service for address in addresses]}
+
+
+def _deliver(workspace: Workspace, alert: Alert, now: datetime | None) -> int:
+    alerts = workspace.store.alerts
+    site = next((site for site in list_sites(workspace) if site.id == alert.site_id), None)
+    if site is None:
+        return 0
+    try:
+        addresses = {address.key(alert.episode): address for address in addresses_of(workspace.home, site.name)}
+    except InputError as error:
+        _log.warning("Alert %d is waiting. %s", alert.id, error)
+        alerts.record_attempt(alert.id, alert.delivery, _next_attempt(alert, _clock(now)))
+        return 0
+    delivery = {key: outcome for key, outcome in alert.delivery.items() if outcome["state"] == "sent"}
+    waiting = [key for key in addresses if key not in delivery]
+    # A late all clear must never land on top of a newer warning, nor the reverse.
+    overtaken = alert.kind in _ICING and any(one.id > alert.id and one.kind in _ICING for one in alerts.list(site.id))
+    for key in waiting:
+        address = addresses[key]
+        if overtaken:
+            state = "superseded"
+        elif address.send(alert.title, alert.body, _URGENCY.get(alert.kind, "warning")):
+            state = "sent"
+        else:
+            state = "failed"
+            _log.warning("Alert %d could not be sent by %s.", alert.id, address.service)
+        delivery[key] = {"service": address.service, "state": state}
+        alerts.record_progress(alert.id, delivery, _clock(now) + LEASE)
+    states = [delivery[key]["state"] for key in waiting]
+    alerts.record_attempt(alert.id, delivery, _next_attempt(alert, _clock(now)) if "failed" in states else None)
+    return states.count("sent")
+
+
+def _next_attempt(alert: Alert, now: datetime) -> datetime | None:
+    if now - alert.created_at >= GIVE_UP_AFTER:
+        return None
+    return now + min(FIRST_WAIT * 2 ** min(alert.attempts, 10), LONGEST_WAIT)
+
+
+def _clock(now: datetime | None) -> datetime:
+    return now or datetime.now(UTC)

@@ -1,0 +1,100 @@
+"""When to speak: a small state machine, run once per update, that says each thing once per episode."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Literal
+
+from rimecast.settings import Settings
+from rimecast.workflows.alerts.rules import AlertRules
+
+# The chance must fall to this share of the alerting one, so that a forecast hovering at the limit is one episode.
+RELEASE_SHARE = 0.6
+# A feed that keeps dropping out is reported at most this often.
+STALE_REPEAT = timedelta(hours=12)
+
+Event = Literal["likely", "detected", "clear", "data-stale", "weather-stale"]
+
+
+@dataclass(frozen=True)
+class Situation:
+    """What is known at one update. `issued_at` is None without a current forecast, and then nothing is known of ice.
+
+    `chances` holds each reporting turbine's highest chance of ice within the notice time; `silent` are the others.
+    """
+
+    now: datetime
+    issued_at: datetime | None
+    chances: dict[str, float]
+    iced: tuple[str, ...] = ()
+    silent: tuple[str, ...] = ()
+    data_stale: bool = False
+    weather_stale: bool = False
+
+
+class Outage(Settings):
+    open: bool = False
+    told_at: datetime | None = None
+
+
+class Watch(Settings):
+    """What is remembered of a site between updates.
+
+    `told` is what has been said in the present episode. `involved` are the turbines that were iced or at risk since
+    the last all clear; it outlives an episode that ended while some of them, or the weather, were out of sight.
+    """
+
+    told: tuple[Event, ...] = ()
+    involved: tuple[str, ...] = ()
+    quiet_since: datetime | None = None
+    data: Outage = Outage()
+    weather: Outage = Outage()
+
+
+def advance(watch: Watch, seen: Situation, rules: AlertRules) -> tuple[Watch, list[Event]]:
+    """The next state, and what to announce. The same situation seen twice announces nothing the second time."""
+    watch, event = _icing(watch, seen, rules)
+    events = [event] if event else []
+    data, tell_data = _outage(watch.data, seen.data_stale, rules.stale, seen.now)
+    # While no data arrives, that is the news; the weather's turn comes when it is back.
+    weather, tell_weather = _outage(watch.weather, seen.weather_stale, rules.stale and not seen.data_stale, seen.now)
+    if tell_data:
+        events.append("data-stale")
+    if tell_weather:
+        events.append("weather-stale")
+    return watch.changed(data=data, weather=weather), events
+
+
+def at_risk(seen: Situation, rules: AlertRules) -> list[str]:
+    return [turbine for turbine, chance in seen.chances.items() if chance >= rules.probability_pct / 100]
+
+
+def _icing(watch: Watch, seen: Situation, rules: AlertRules) -> tuple[Watch, Event | None]:
+    if seen.issued_at is None or seen.data_stale or not seen.chances:
+        return watch.changed(quiet_since=None), None
+    risky = at_risk(seen, rules)
+    if seen.iced or risky:
+        event: Event | None = None
+        if seen.iced and rules.detected:
+            event = None if "detected" in watch.told else "detected"
+        elif risky and rules.likely and not watch.told:
+            event = "likely"
+        told = (*watch.told, event) if event else watch.told
+        return watch.changed(told=told, involved=sorted({*watch.involved, *seen.iced, *risky}), quiet_since=None), event
+    if not watch.involved or max(seen.chances.values()) >= RELEASE_SHARE * rules.probability_pct / 100:
+        return watch.changed(quiet_since=None), None
+    # Quiet is measured in the data's own time, so waiting on one forecast proves nothing.
+    quiet_since = watch.quiet_since or seen.issued_at
+    if seen.issued_at - quiet_since < timedelta(hours=rules.quiet_hours):
+        return watch.changed(quiet_since=quiet_since), None
+    if seen.weather_stale or set(seen.silent) & set(watch.involved):
+        # No all clear yet, but one dead turbine must not silence the next episode.
+        return watch.changed(told=(), quiet_since=quiet_since), None
+    return watch.changed(told=(), involved=(), quiet_since=None), "clear" if rules.clear else None
+
+
+def _outage(outage: Outage, stale: bool, wanted: bool, now: datetime) -> tuple[Outage, bool]:
+    if not stale:
+        return outage.changed(open=False), False
+    if outage.open or not wanted or (outage.told_at is not None and now - outage.told_at < STALE_REPEAT):
+        return outage, False
+    return Outage(open=True, told_at=now), True

@@ -1,0 +1,138 @@
+"""The words of each alert. They are plain text and lead with what matters, as Teams keeps only 1,000 characters."""
+
+import math
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+import pandas as pd
+
+from rimecast.evaluation.outlook import Outlook
+from rimecast.store.records import SiteInfo
+from rimecast.workflows.alerts.episodes import Event, Situation, at_risk
+from rimecast.workflows.alerts.rules import AlertRules
+from rimecast.workflows.live.freshness import Freshness
+
+MOST_NAMES = 12
+HEADINGS = {
+    "likely": "Icing likely",
+    "detected": "Icing detected",
+    "clear": "All clear",
+    "data-stale": "Data stale",
+    "weather-stale": "Weather stale",
+    "test": "Test message",
+}
+
+
+@dataclass(frozen=True)
+class Facts:
+    """`turbines` holds the current forecast of each turbine that reports."""
+
+    site: SiteInfo
+    rules: AlertRules
+    seen: Situation
+    turbines: Sequence[Outlook]
+    fresh: Freshness
+
+
+def title_of(kind: str, site: SiteInfo) -> str:
+    return f"{'Simulated: ' * site.simulated}{HEADINGS[kind]} at {_one_line(site.name)}"
+
+
+def body_of(event: Event, facts: Facts) -> str:
+    compose = {
+        "likely": _likely,
+        "detected": _detected,
+        "clear": _clear,
+        "data-stale": _data_stale,
+        "weather-stale": _weather_stale,
+    }[event]
+    return "\n".join(["This site's data is simulated."] * facts.site.simulated + compose(facts))
+
+
+def when(moment: datetime, site: SiteInfo) -> str:
+    local = pd.Timestamp(moment).tz_convert(site.settings.timezone)
+    return f"{local:%a} {local.day} {local:%b %H:%M %Z}"
+
+
+def _likely(facts: Facts) -> list[str]:
+    risky = at_risk(facts.seen, facts.rules)
+    lead = f"Ice is likely within {facts.rules.notice_hours} h on {_share(risky, facts)}."
+    peak = max(facts.seen.chances.values())
+    return [lead, f"{_timing(risky, facts)} The chance reaches {peak * 100:.0f} %.", *_loss(facts), *_basis(facts)]
+
+
+def _detected(facts: Facts) -> list[str]:
+    iced = facts.seen.iced
+    lines = [f"Ice is detected on {_share(iced, facts)}. This is inferred from SCADA data."]
+    if others := [turbine for turbine in at_risk(facts.seen, facts.rules) if turbine not in iced]:
+        lines.append(f"It is also likely within {facts.rules.notice_hours} h on {_names(others)}.")
+    return [*lines, *_loss(facts), *_basis(facts)]
+
+
+def _clear(facts: Facts) -> list[str]:
+    rules = facts.rules
+    return [
+        f"No ice is found on any turbine that reports, and none is likely within {rules.notice_hours} h. "
+        f"It has been so for at least {rules.quiet_hours} h.",
+        "This is inferred from SCADA data, and does not show that the blades are safe to approach.",
+        *_basis(facts),
+    ]
+
+
+def _data_stale(facts: Facts) -> list[str]:
+    end, age = facts.site.end, facts.fresh.data_age
+    lead = "No SCADA data has arrived yet."
+    if end is not None and age is not None:
+        lead = f"The newest SCADA data is from {when(end, facts.site)}, {_hours(age)} ago."
+    return [lead, "Until it is back, icing can be neither detected nor forecast. Check the export or the historian."]
+
+
+def _weather_stale(facts: Facts) -> list[str]:
+    age = facts.fresh.weather_age
+    lead = "No weather forecast has arrived yet." if age is None else f"The weather forecast is {_hours(age)} old."
+    return [lead, "New icing may be missed, and no all clear is sent. Check the connection to the weather service."]
+
+
+def _timing(risky: Sequence[str], facts: Facts) -> str:
+    chance = pd.concat([one.hours["probability"] for one in facts.turbines if one.turbine in risky], axis=1).max(axis=1)
+    hour = pd.Timedelta(hours=1)
+    likely = chance.index[(chance >= facts.rules.probability_pct / 100) & (chance.index + hour > facts.seen.now)]
+    until = "beyond the forecast's 48 h" if likely[-1] == chance.index[-1] else when(likely[-1] + hour, facts.site)
+    return f"Expected from {when(likely[0], facts.site)} until {until}."
+
+
+def _loss(facts: Facts) -> list[str]:
+    mwh, settings = sum(one.loss_mwh for one in facts.turbines), facts.site.settings
+    if facts.site.unitless or not math.isfinite(mwh):
+        return []
+    cost = f"{mwh * settings.price_per_mwh:,.0f} {_one_line(settings.currency)}"
+    return [f"Expected loss over the next 48 h: {mwh:,.1f} MWh, about {cost}."]
+
+
+def _basis(facts: Facts) -> list[str]:
+    first = facts.turbines[0]
+    lines = [f"No recent data from {_names(facts.seen.silent)}."] if facts.seen.silent else []
+    if facts.seen.weather_stale or not first.has_weather_forecast:
+        lines.append("No current weather forecast was at hand, so new icing may be missed.")
+    return [*lines, f"Forecast issued {when(first.issued_at, facts.site)}."]
+
+
+def _share(turbines: Sequence[str], facts: Facts) -> str:
+    total = len(facts.seen.chances) + len(facts.seen.silent)
+    return _names(turbines) if total == 1 else f"{len(turbines)} of {total} turbines: {_names(turbines)}"
+
+
+def _names(turbines: Sequence[str]) -> str:
+    more = len(turbines) - MOST_NAMES
+    return ", ".join(map(_one_line, turbines[:MOST_NAMES])) + (f" and {more} more" if more > 0 else "")
+
+
+def _hours(age: pd.Timedelta) -> str:
+    return f"{age / pd.Timedelta(hours=1):,.1f}".removesuffix(".0") + " h"
+
+
+def _one_line(name: str) -> str:
+    """Without line breaks or control characters, which could start a header or pass for a line of ours."""
+    return " ".join("".join(" " if unicodedata.category(letter) == "Cc" else letter for letter in name).split())
