@@ -9,6 +9,7 @@ from rimecast_dashboard.charts.forecast import risk_map
 from rimecast_dashboard.context import Context
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.advice import show_advice
+from rimecast_dashboard.widgets.alerts import show_unacknowledged
 from rimecast_dashboard.widgets.as_of import find_forecast, pick_moment, serving_run
 from rimecast_dashboard.widgets.display import Headline, answer, show_chart, show_headlines, show_table
 from rimecast_dashboard.widgets.notices import link
@@ -16,6 +17,7 @@ from rimecast_dashboard.widgets.outlook import ahead_sentence, loss_headlines, s
 
 
 def render(page: Context) -> None:
+    show_unacknowledged(page)
     run = serving_run(page)
     if run is None:
         return

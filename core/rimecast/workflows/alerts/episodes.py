@@ -9,6 +9,8 @@ from rimecast.workflows.alerts.rules import AlertRules
 
 # The chance must fall to this share of the alerting one, so that a forecast hovering at the limit is one episode.
 RELEASE_SHARE = 0.6
+# A chance that never quite falls, or a long gap in the data, must not silence the next episode.
+LONGEST_LULL = timedelta(hours=24)
 # A feed that keeps dropping out is reported at most this often.
 STALE_REPEAT = timedelta(hours=12)
 
@@ -39,12 +41,13 @@ class Outage(Settings):
 class Watch(Settings):
     """What is remembered of a site between updates.
 
-    `told` is what has been said in the present episode. `involved` are the turbines that were iced or at risk since
-    the last all clear; it outlives an episode that ended while some of them, or the weather, were out of sight.
+    `told` is what has been said in the present episode. `involved` are its iced and at-risk turbines, kept for as
+    long as an all clear is owed. `alarmed_at` is the last forecast that had any.
     """
 
     told: tuple[Event, ...] = ()
     involved: tuple[str, ...] = ()
+    alarmed_at: datetime | None = None
     quiet_since: datetime | None = None
     data: Outage = Outage()
     weather: Outage = Outage()
@@ -71,25 +74,34 @@ def at_risk(seen: Situation, rules: AlertRules) -> list[str]:
 def _icing(watch: Watch, seen: Situation, rules: AlertRules) -> tuple[Watch, Event | None]:
     if seen.issued_at is None or seen.data_stale or not seen.chances:
         return watch.changed(quiet_since=None), None
-    risky = at_risk(seen, rules)
-    if seen.iced or risky:
-        event: Event | None = None
-        if seen.iced and rules.detected:
-            event = None if "detected" in watch.told else "detected"
-        elif risky and rules.likely and not watch.told:
-            event = "likely"
-        told = (*watch.told, event) if event else watch.told
-        return watch.changed(told=told, involved=sorted({*watch.involved, *seen.iced, *risky}), quiet_since=None), event
+    quiet_time = timedelta(hours=rules.quiet_hours)
+    if watch.alarmed_at is not None and seen.issued_at - watch.alarmed_at > LONGEST_LULL + quiet_time:
+        watch = watch.changed(told=())
+    if seen.iced or at_risk(seen, rules):
+        return _alarmed(watch.changed(alarmed_at=seen.issued_at, quiet_since=None), seen, rules)
     if not watch.involved or max(seen.chances.values()) >= RELEASE_SHARE * rules.probability_pct / 100:
         return watch.changed(quiet_since=None), None
     # Quiet is measured in the data's own time, so waiting on one forecast proves nothing.
     quiet_since = watch.quiet_since or seen.issued_at
-    if seen.issued_at - quiet_since < timedelta(hours=rules.quiet_hours):
+    if seen.issued_at - quiet_since < quiet_time:
         return watch.changed(quiet_since=quiet_since), None
     if seen.weather_stale or set(seen.silent) & set(watch.involved):
         # No all clear yet, but one dead turbine must not silence the next episode.
         return watch.changed(told=(), quiet_since=quiet_since), None
     return watch.changed(told=(), involved=(), quiet_since=None), "clear" if rules.clear else None
+
+
+def _alarmed(watch: Watch, seen: Situation, rules: AlertRules) -> tuple[Watch, Event | None]:
+    risky = at_risk(seen, rules)
+    event: Event | None = None
+    if seen.iced and rules.detected:
+        event = None if "detected" in watch.told else "detected"
+    elif risky and rules.likely and not watch.told:
+        event = "likely"
+    if event is None and not watch.told:
+        return watch, None
+    involved = sorted({*(watch.involved if watch.told else ()), *seen.iced, *risky})
+    return watch.changed(told=(*watch.told, event) if event else watch.told, involved=involved), event
 
 
 def _outage(outage: Outage, stale: bool, wanted: bool, now: datetime) -> tuple[Outage, bool]:
