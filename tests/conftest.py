@@ -3,12 +3,19 @@ import os
 import pytest
 
 from rimecast.workflows.workspace import Workspace
+from tests.postgresql import running_server
+
+FOR_TESTS = {"RIMECAST_CHROMIUM", "RIMECAST_DEMOS", "RIMECAST_TEST_DATA"}
 
 
 @pytest.fixture(scope="session", autouse=True)
 def _never_the_real_home(tmp_path_factory):
     """Covers fixtures that outlive a test, and the processes they start."""
     with pytest.MonkeyPatch.context() as patch:
+        # A developer's own database, settings file, cluster or addresses must never be reached from a test.
+        for name in list(os.environ):
+            if name.startswith(("RIMECAST_", "PG")) and name not in FOR_TESTS:
+                patch.delenv(name)
         patch.setenv("RIMECAST_HOME", str(tmp_path_factory.mktemp("session-home")))
         patch.setenv("RIMECAST_DEMOS", os.environ.get("RIMECAST_DEMOS", "0"))
         yield
@@ -25,3 +32,17 @@ def home(tmp_path, monkeypatch):
 def workspace(home):
     with Workspace.open(home) as opened:
         yield opened
+
+
+@pytest.fixture(scope="session")
+def postgresql():
+    with running_server() as server:
+        yield server
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def either_database(request, monkeypatch):
+    """Runs a test on each. Name it in `usefixtures`, so that it comes before `workspace`."""
+    if request.param == "postgresql":
+        monkeypatch.setenv("RIMECAST_DATABASE_URL", request.getfixturevalue("postgresql").new_database())
+    return request.param

@@ -13,7 +13,7 @@ from rimecast.power_curve import CurveSettings, PowerCurve, fit_curves
 from rimecast.store import Store
 from rimecast.workflows import analysis
 from rimecast.workflows.labelling import Labelling, apply_recipe
-from rimecast.workflows.workspace import Workspace
+from rimecast.workflows.workspace import Workspace, database_url
 
 SiteKey = tuple[str, int, int]
 """The home folder, and the site's id and revision."""
@@ -22,7 +22,7 @@ SiteKey = tuple[str, int, int]
 @st.cache_resource(max_entries=2, show_spinner=False)
 def open_store(home: Path) -> Store:
     """The store alone is shared: a workspace carries its user, so each session makes its own."""
-    return Store(home)
+    return Store(home, database_url(home))
 
 
 @st.cache_resource(max_entries=3, show_spinner="Loading the site's data…")

@@ -1,11 +1,15 @@
 """The process that runs one job."""
 
+import errno
 import pkgutil
 import sys
 import threading
+import time
 import traceback
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Self
 
@@ -15,6 +19,7 @@ from rimecast.store.jobs import Jobs
 from rimecast.workflows.workspace import User, Workspace
 
 REPORT_SECONDS = 0.25
+PATIENCE_SECONDS = 300
 
 
 class Reporter:
@@ -60,23 +65,39 @@ def run_job(workspace: Workspace, job_id: int, target: str) -> None:
     jobs = workspace.store.jobs
     try:
         job = jobs.get(job_id)
+        workspace.store.sweep()
         workflow = pkgutil.resolve_name(target)
         with Reporter(jobs, job_id) as reporter:
             result = workflow(replace(workspace, user=User(job.author)), job.site, progress=reporter, **job.params)
-        jobs.finish(job_id, result)
+        _patiently(partial(jobs.finish, job_id, result))
     except AmbiguousInputError as error:
-        jobs.fail(job_id, error.cause, error.remedy, error.option, error.choices)
-    except RimecastError as error:
-        jobs.fail(job_id, error.cause, error.remedy)
-    except MemoryError:
-        jobs.fail(job_id, "The computer ran out of memory.", "Close other programs, or use less data.")
+        _patiently(partial(jobs.fail, job_id, error.cause, error.remedy, error.option, error.choices))
     except Exception as error:
-        traceback.print_exc()
-        jobs.fail(
-            job_id,
-            f"Rimecast met a fault of its own ({type(error).__name__}: {error}).",
-            "Nothing was half stored. The terminal that runs Rimecast has the details for a bug report.",
-        )
+        _patiently(partial(jobs.fail, job_id, *_explained(error)))
+
+
+def _explained(error: Exception) -> tuple[str, str]:
+    if isinstance(error, RimecastError):
+        return error.cause, error.remedy
+    if isinstance(error, MemoryError):
+        return "The computer ran out of memory.", "Close other programs, or use less data."
+    if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+        return "The disk is full.", "Nothing was half stored. Make room and try again."
+    traceback.print_exception(error)
+    return (
+        f"Rimecast met a fault of its own ({type(error).__name__}: {error}).",
+        "Nothing was half stored. The terminal that runs Rimecast has the details for a bug report.",
+    )
+
+
+def _patiently(record: Callable[[], None]) -> None:
+    """A full disk or a database that is restarting must not cost a job its outcome."""
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while time.monotonic() < deadline:
+        with suppress(RimecastError):
+            return record()
+        time.sleep(1)
+    return record()
 
 
 if __name__ == "__main__":

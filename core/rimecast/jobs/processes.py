@@ -1,11 +1,13 @@
 """Child processes that never outlive their parent, on any operating system."""
 
 import os
+import signal
 import socket
 import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 from typing import Any
 
 import psutil
@@ -30,13 +32,22 @@ def is_alive(process_identity: str) -> bool | None:
         return False
 
 
+class _Child(subprocess.Popen):
+    """One that is found dead, say for lack of memory, takes the processes it started with it."""
+
+    def poll(self) -> int | None:
+        if self.returncode is None and super().poll() is not None:
+            _kill_group(self.pid)
+        return self.returncode
+
+
 def start_child(module: str, *arguments: str, env: dict[str, str] | None = None, **options: Any) -> subprocess.Popen:
     """Run a module that calls `die_with_parent`. Ctrl-C reaches only the parent, which then stops its children."""
     if sys.platform == "win32":
         options["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP
     else:
         options["start_new_session"] = True
-    return subprocess.Popen(
+    return _Child(
         # -P keeps a stray file in the working directory from standing in for a library.
         [sys.executable, "-P", "-m", module, *arguments],
         env={**os.environ, **(env or {}), PARENT_VARIABLE: str(os.getpid())},
@@ -49,6 +60,7 @@ def kill(child: subprocess.Popen) -> None:
     """Stop a child at once, with whatever it started."""
     if child.poll() is None:
         _kill_descendants(child.pid)
+        _kill_group(child.pid)
         child.kill()
     child.wait()
 
@@ -62,9 +74,17 @@ def die_with_parent() -> None:
         except psutil.NoSuchProcess:
             pass
         _kill_descendants(os.getpid())
+        _kill_group(os.getpid())
         os._exit(1)
 
     threading.Thread(target=watch, args=[int(os.environ[PARENT_VARIABLE])], daemon=True).start()
+
+
+def _kill_group(leader: int) -> None:
+    """Reaches the descendants whose own parent has gone, which the process tree no longer shows."""
+    if sys.platform != "win32":
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(leader, signal.SIGKILL)
 
 
 def _kill_descendants(pid: int) -> None:

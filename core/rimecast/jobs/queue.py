@@ -29,7 +29,7 @@ def get_job(workspace: Workspace, job_id: int) -> Job:
 def list_jobs(
     workspace: Workspace, site: str | None = None, kind: str | None = None, active: bool | None = None
 ) -> list[Job]:
-    """Newest first."""
+    """Newest first. Of the jobs that have ended, only the latest few of each kind and site are kept."""
     fail_orphans(workspace)
     return workspace.store.jobs.list(site, kind, active)
 
@@ -59,3 +59,4 @@ def fail_orphans(workspace: Workspace) -> None:
             alive = datetime.now(UTC) - job.heartbeat_at < SILENCE_LIMIT
         if not alive:
             workspace.store.jobs.fail(job.id, *INTERRUPTED)
+            workspace.store.sweep()

@@ -3,13 +3,16 @@
 A file is never changed. It is written in full under a new name, and then a transaction points to it.
 """
 
+from contextlib import ExitStack, suppress
 from pathlib import Path
+from uuid import uuid4
 
 from rimecast.store.alerts import Alerts
 from rimecast.store.corrections import Corrections
 from rimecast.store.database import Database
 from rimecast.store.disk import storing
 from rimecast.store.documents import Documents, Shelf
+from rimecast.store.holds import hold
 from rimecast.store.jobs import Jobs
 from rimecast.store.runs import Runs
 from rimecast.store.sites import Sites
@@ -18,11 +21,14 @@ from rimecast.store.sites import Sites
 class Store:
     """Safe to share between threads, and to open from several processes at once."""
 
-    def __init__(self, home: Path) -> None:
+    def __init__(self, home: Path, database_url: str = "") -> None:
         self.home = home
         with storing():
             home.mkdir(parents=True, exist_ok=True)
-        self.database = Database(home)
+        self.database = Database(home, database_url)
+        self._open = ExitStack()
+        with suppress(OSError):  # the mark only warns off a restore, so a full disk can still be read
+            self._open.enter_context(hold(home, uuid4().hex))
         self.sites = Sites(self.database, home)
         self.corrections = Corrections(self.database)
         self.runs = Runs(self.database, home / "runs")
@@ -32,5 +38,11 @@ class Store:
         self.mappings = Shelf(self.database, "mappings")
         self.demos = Shelf(self.database, "demos")
 
+    def sweep(self) -> None:
+        """Remove the files of work that was killed halfway. It never waits for, or touches, work under way."""
+        self.sites.sweep()
+        self.runs.sweep()
+
     def close(self) -> None:
+        self._open.close()
         self.database.engine.dispose()

@@ -1,37 +1,34 @@
 """Connections, transactions and migration."""
 
-import json
+import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sqlalchemy as sa
 from filelock import FileLock
 
 from rimecast.errors import RimecastError
-from rimecast.plain import plain
+from rimecast.store import pairing
 from rimecast.store.disk import storing
+from rimecast.store.engines import postgresql_engine, revision_in_log, sqlite_engine, without_secrets
 from rimecast.store.schema import REVISION
 
-BUSY_SECONDS = 30
+if TYPE_CHECKING:
+    from alembic.config import Config
 
 
 class Database:
-    def __init__(self, home: Path) -> None:
+    """SQLite in `home`, or PostgreSQL at `url`. Only a restore, which replaces both, may leave out `paired`."""
+
+    def __init__(self, home: Path, url: str = "", paired: bool = True) -> None:
         self.path = home / "rimecast.sqlite"
-        self.engine = sa.create_engine(
-            sa.URL.create("sqlite", database=str(self.path)),
-            connect_args={"timeout": BUSY_SECONDS},
-            json_serializer=lambda value: json.dumps(plain(value)),
-            max_overflow=-1,
-        )
-        sa.event.listen(self.engine, "connect", _set_up_sqlite)
-        sa.event.listen(self.engine, "begin", _begin_sqlite)
+        self.is_sqlite = not url
+        self.engine = postgresql_engine(url) if url else sqlite_engine(self.path)
         try:
-            if self._revision() != REVISION:
-                with storing(), FileLock(home / "migration.lock"):
-                    self._migrate()
+            with storing():
+                self._open(home, paired)
         except BaseException:
             self.engine.dispose()
             raise
@@ -44,7 +41,7 @@ class Database:
 
     @contextmanager
     def write(self) -> Iterator[sa.Connection]:
-        """A transaction that commits in full or not at all."""
+        """A transaction that commits in full or not at all. No other writer runs beside it, on either database."""
         with self._explained(), self.engine.connect() as connection:
             connection.execution_options(writes=True)
             with connection.begin():
@@ -56,11 +53,36 @@ class Database:
             yield
         except sa.exc.IntegrityError:
             raise
-        except sa.exc.DatabaseError as error:
+        except sa.exc.DBAPIError as error:
+            if self.is_sqlite:
+                raise RimecastError(
+                    f"The database {self.path} cannot be used: {error.orig}.",
+                    "Check that the disk has room and the file can be written. "
+                    "If it is damaged, restore a backup into a new home.",
+                ) from error
+            reason = without_secrets(str(error.orig), self.engine.url).partition("\n")[0].rstrip(".")
             raise RimecastError(
-                f"The database {self.path} cannot be used: {error.orig}.",
-                "Check that the disk has room and the file can be written. If it is damaged, restore a copy.",
-            ) from error
+                f"The PostgreSQL database cannot be used: {reason}.",
+                "Check that its server is running and has room, and that the database URL is right.",
+            ) from None
+
+    def _open(self, home: Path, paired: bool) -> None:
+        if self.is_sqlite and paired:
+            pairing.require_sqlite_home(home)
+        revision = (self.is_sqlite and revision_in_log(self.path)) or self._revision()
+        if revision not in (None, REVISION):
+            _require_known(revision)
+        if revision != REVISION:
+            with FileLock(home / "migration.lock"):
+                if paired and self._revision() is None:
+                    pairing.require_no_files(home)
+                self._migrate()
+        if paired and not self.is_sqlite:
+            with self.read() as connection:
+                known = pairing.database_id(connection)
+            if known is None or known != pairing.home_id(home):
+                with self.write() as connection:
+                    pairing.pair(connection, home)
 
     def _revision(self) -> str | None:
         with self.read() as connection:
@@ -69,36 +91,38 @@ class Database:
             return connection.scalar(sa.text("SELECT version_num FROM alembic_version"))
 
     def _migrate(self) -> None:
-        # Alembic is slow to import, and nearly every start finds the schema current.
         from alembic import command
-        from alembic.config import Config
-        from alembic.script import ScriptDirectory
 
-        config = Config()
-        config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
-        known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
-        if self._revision() not in {None, *known}:
-            raise RimecastError(
-                f"The data in {self.path.parent} was written by a newer version of Rimecast.",
-                "Upgrade Rimecast, or choose another home folder. Nothing was changed.",
-            )
-        with self.read() as connection:
-            # On the bare driver, because SQLite cannot change its journal inside a transaction.
-            connection.connection.cursor().execute("PRAGMA journal_mode=WAL")
+        if self.is_sqlite:
+            with self.read() as connection:
+                # On the bare driver, because SQLite cannot change its journal inside a transaction.
+                try:
+                    connection.connection.cursor().execute("PRAGMA journal_mode=WAL")
+                except sqlite3.Error as error:
+                    raise sa.exc.DBAPIError(None, None, error) from error
+        config = _alembic_config()
         with self.write() as connection:
             config.attributes["connection"] = connection
             command.upgrade(config, "head")
 
 
-def _set_up_sqlite(driver: Any, record: Any) -> None:
-    # The driver's own transactions leave out reads and table changes.
-    driver.isolation_level = None
-    driver.execute("PRAGMA foreign_keys=ON")
+def _alembic_config() -> "Config":
+    # Alembic is slow to import, and nearly every start finds the schema current.
+    from alembic.config import Config
+
+    config = Config()
+    config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
+    return config
 
 
-def _begin_sqlite(connection: sa.Connection) -> None:
-    # A writer locks at once, so that what it reads stays true until it commits.
-    connection.exec_driver_sql("BEGIN IMMEDIATE" if connection.get_execution_options().get("writes") else "BEGIN")
+def _require_known(revision: str | None) -> None:
+    from alembic.script import ScriptDirectory
+
+    if revision not in {script.revision for script in ScriptDirectory.from_config(_alembic_config()).walk_revisions()}:
+        raise RimecastError(
+            "The stored data was written by a newer version of Rimecast.",
+            "Upgrade Rimecast, or choose another home folder and database. Nothing was changed.",
+        )
 
 
 def put_row(connection: sa.Connection, table: sa.Table, key: dict[str, Any], **values: Any) -> None:

@@ -13,6 +13,8 @@ from rimecast.store.schema import jobs, now
 
 State = Literal["queued", "running", "done", "failed", "cancelled"]
 ACTIVE = ("queued", "running")
+KEPT_ALIKE = 20
+"""How many ended jobs of one kind, site and outcome are kept."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,7 @@ class Jobs:
         insert = jobs.insert().values(kind=kind, title=title, site=site, params=params, author=author, lane=lane)
         insert = insert.values(state="queued", share=0, message="Waiting to start", points=[], created_at=now())
         with self._database.write() as connection:
+            _prune(connection, kind, site)
             return connection.execute(insert.returning(jobs.c.id)).scalar_one()
 
     def get(self, job_id: int) -> Job:
@@ -119,6 +122,13 @@ class Jobs:
         update = jobs.update().where(jobs.c.id == job_id, jobs.c.state.in_(leaving)).values(**values)
         with self._database.write() as connection:
             return connection.execute(update).rowcount == 1
+
+
+def _prune(connection: sa.Connection, kind: str, site: str | None) -> None:
+    """By outcome, so that a stream of successes does not push out a failure that nobody has seen."""
+    rank = sa.func.row_number().over(partition_by=jobs.c.state, order_by=jobs.c.id.desc()).label("rank")
+    ended = sa.select(jobs.c.id, rank).filter_by(kind=kind, site=site).where(jobs.c.state.not_in(ACTIVE)).subquery()
+    connection.execute(jobs.delete().where(jobs.c.id.in_(sa.select(ended.c.id).where(ended.c.rank > KEPT_ALIKE))))
 
 
 def _job(row: sa.Row[Any]) -> Job:

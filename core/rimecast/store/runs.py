@@ -4,7 +4,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -13,10 +13,9 @@ import sqlalchemy as sa
 
 from rimecast.errors import InputError
 from rimecast.store.database import Database, site_is_gone
-from rimecast.store.disk import flush, new_file, storing, sweep
+from rimecast.store.disk import flush, new_file, storing
+from rimecast.store.holds import held, hold
 from rimecast.store.schema import now, runs
-
-ABANDONED_AFTER = timedelta(days=7)
 
 
 @dataclass(frozen=True)
@@ -49,17 +48,26 @@ class Runs:
         """Fill the draft's folder and summary inside the block. Leaving it without an error publishes the run."""
         draft = Draft(self._folder / uuid4().hex)
         try:
-            with storing():
+            with storing(), hold(self._folder.parent, draft.folder.name):
                 draft.folder.mkdir(parents=True)
                 yield draft
                 for path in draft.folder.rglob("*"):
                     if path.is_file():
                         flush(path)
-            draft.id = self._publish(draft, site_id=site_id, kind=kind, name=name)
+                draft.id = self._publish(draft, site_id=site_id, kind=kind, name=name)
         except Exception:
             shutil.rmtree(draft.folder, ignore_errors=True)
             raise
-        self._sweep_drafts()
+
+    def sweep(self) -> None:
+        """Remove the folders that no run names and no living process is filling."""
+        # In this order, so that a draft which is begun or published meanwhile is seen in one of its states.
+        folders = {path.name for path in self._folder.glob("*")}
+        folders -= held(self._folder.parent)
+        with self._database.read() as connection:
+            folders -= set(connection.scalars(sa.select(runs.c.folder)))
+        for name in folders:
+            shutil.rmtree(self._folder / name, ignore_errors=True)
 
     def get(self, run_id: int) -> Run:
         with self._database.read() as connection:
@@ -95,11 +103,6 @@ class Runs:
                 return connection.execute(insert.returning(runs.c.id)).scalar_one()
         except sa.exc.IntegrityError:
             raise site_is_gone() from None
-
-    def _sweep_drafts(self) -> None:
-        with self._database.read() as connection:
-            published = set(connection.scalars(sa.select(runs.c.folder)))
-        sweep(self._folder, published, older_than=ABANDONED_AFTER)
 
     def _run(self, row: sa.Row[Any]) -> Run:
         return Run(**{**row._asdict(), "folder": self._folder / row.folder})

@@ -23,6 +23,16 @@ class Utc(sa.TypeDecorator[datetime]):
         return value and value.replace(tzinfo=UTC)
 
 
+class Text(sa.TypeDecorator[str]):
+    """PostgreSQL refuses the NUL character, which a pasted note or a damaged file may hold."""
+
+    impl = sa.Text
+    cache_ok = True
+
+    def process_bind_param(self, value: str | None, dialect: Any) -> str | None:
+        return value.replace("\0", "\ufffd") if value and dialect.name == "postgresql" else value
+
+
 def now() -> datetime:
     return datetime.now(UTC)
 
@@ -36,13 +46,13 @@ sites = sa.Table(
     "sites",
     metadata,
     sa.Column("id", sa.Integer, primary_key=True),
-    sa.Column("name", sa.Text, nullable=False, unique=True),
+    sa.Column("name", Text, nullable=False, unique=True),
     sa.Column("revision", sa.Integer, nullable=False),
     sa.Column("settings", sa.JSON, nullable=False),
     sa.Column("step_seconds", sa.Float),
     sa.Column("simulated", sa.Boolean, nullable=False),
     sa.Column("unitless", sa.Boolean, nullable=False),
-    sa.Column("credit", sa.Text, nullable=False),
+    sa.Column("credit", Text, nullable=False),
     sqlite_autoincrement=True,
 )
 
@@ -50,9 +60,9 @@ series = sa.Table(
     "series",
     metadata,
     sa.Column("site_id", sa.Integer, _owner("sites.id"), primary_key=True),
-    sa.Column("kind", sa.Text, primary_key=True),
-    sa.Column("name", sa.Text, primary_key=True),
-    sa.Column("file", sa.Text, nullable=False),
+    sa.Column("kind", Text, primary_key=True),
+    sa.Column("name", Text, primary_key=True),
+    sa.Column("file", Text, nullable=False),
     sa.Column("rows", sa.BigInteger, nullable=False),
     sa.Column("first_at", Utc),
     sa.Column("last_at", Utc),
@@ -63,10 +73,10 @@ imports = sa.Table(
     metadata,
     sa.Column("id", sa.Integer, primary_key=True),
     sa.Column("site_id", sa.Integer, _owner("sites.id"), nullable=False),
-    sa.Column("kind", sa.Text, nullable=False),
+    sa.Column("kind", Text, nullable=False),
     sa.Column("files", sa.JSON, nullable=False),
     sa.Column("report", sa.JSON, nullable=False),
-    sa.Column("author", sa.Text, nullable=False),
+    sa.Column("author", Text, nullable=False),
     sa.Column("created_at", Utc, nullable=False),
     sqlite_autoincrement=True,
 )
@@ -76,12 +86,12 @@ corrections = sa.Table(
     metadata,
     sa.Column("id", sa.Integer, primary_key=True),
     sa.Column("site_id", sa.Integer, _owner("sites.id"), nullable=False),
-    sa.Column("verdict", sa.Text, nullable=False),
+    sa.Column("verdict", Text, nullable=False),
     sa.Column("periods", sa.JSON, nullable=False),
-    sa.Column("note", sa.Text, nullable=False),
-    sa.Column("author", sa.Text, nullable=False),
+    sa.Column("note", Text, nullable=False),
+    sa.Column("author", Text, nullable=False),
     sa.Column("created_at", Utc, nullable=False),
-    sa.Column("undone_by", sa.Text),
+    sa.Column("undone_by", Text),
     sa.Column("undone_at", Utc),
     sqlite_autoincrement=True,
 )
@@ -90,15 +100,15 @@ documents = sa.Table(
     "documents",
     metadata,
     sa.Column("site_id", sa.Integer, _owner("sites.id"), primary_key=True),
-    sa.Column("key", sa.Text, primary_key=True),
+    sa.Column("key", Text, primary_key=True),
     sa.Column("value", sa.JSON, nullable=False),
 )
 
 shelves = sa.Table(
     "shelves",
     metadata,
-    sa.Column("shelf", sa.Text, primary_key=True),
-    sa.Column("key", sa.Text, primary_key=True),
+    sa.Column("shelf", Text, primary_key=True),
+    sa.Column("key", Text, primary_key=True),
     sa.Column("value", sa.JSON, nullable=False),
 )
 
@@ -107,11 +117,11 @@ runs = sa.Table(
     metadata,
     sa.Column("id", sa.Integer, primary_key=True),
     sa.Column("site_id", sa.Integer, _owner("sites.id"), nullable=False),
-    sa.Column("kind", sa.Text, nullable=False),
-    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("kind", Text, nullable=False),
+    sa.Column("name", Text, nullable=False),
     sa.Column("created_at", Utc, nullable=False),
     sa.Column("summary", sa.JSON, nullable=False),
-    sa.Column("folder", sa.Text, nullable=False),
+    sa.Column("folder", Text, nullable=False),
     sqlite_autoincrement=True,
 )
 
@@ -120,19 +130,19 @@ jobs = sa.Table(
     "jobs",
     metadata,
     sa.Column("id", sa.Integer, primary_key=True),
-    sa.Column("kind", sa.Text, nullable=False),
-    sa.Column("title", sa.Text, nullable=False),
-    sa.Column("site", sa.Text),
-    sa.Column("lane", sa.Text),
+    sa.Column("kind", Text, nullable=False),
+    sa.Column("title", Text, nullable=False),
+    sa.Column("site", Text),
+    sa.Column("lane", Text),
     sa.Column("params", sa.JSON, nullable=False),
-    sa.Column("author", sa.Text, nullable=False),
-    sa.Column("state", sa.Text, nullable=False, index=True),
+    sa.Column("author", Text, nullable=False),
+    sa.Column("state", Text, nullable=False, index=True),
     sa.Column("share", sa.Float, nullable=False),
-    sa.Column("message", sa.Text, nullable=False),
+    sa.Column("message", Text, nullable=False),
     sa.Column("points", sa.JSON, nullable=False),
     sa.Column("result", sa.JSON),
     sa.Column("failure", sa.JSON),
-    sa.Column("worker", sa.Text),
+    sa.Column("worker", Text),
     sa.Column("created_at", Utc, nullable=False),
     sa.Column("started_at", Utc),
     sa.Column("heartbeat_at", Utc),
@@ -145,15 +155,15 @@ alerts = sa.Table(
     metadata,
     sa.Column("id", sa.Integer, primary_key=True),
     sa.Column("site_id", sa.Integer, _owner("sites.id"), nullable=False),
-    sa.Column("kind", sa.Text, nullable=False),
-    sa.Column("episode", sa.Text, nullable=False),
-    sa.Column("title", sa.Text, nullable=False),
-    sa.Column("body", sa.Text, nullable=False),
+    sa.Column("kind", Text, nullable=False),
+    sa.Column("episode", Text, nullable=False),
+    sa.Column("title", Text, nullable=False),
+    sa.Column("body", Text, nullable=False),
     sa.Column("created_at", Utc, nullable=False),
     sa.Column("delivery", sa.JSON, nullable=False),
     sa.Column("attempts", sa.Integer, nullable=False),
     sa.Column("next_attempt_at", Utc, index=True),
-    sa.Column("acknowledged_by", sa.Text),
+    sa.Column("acknowledged_by", Text),
     sa.Column("acknowledged_at", Utc),
     sa.UniqueConstraint("site_id", "kind", "episode"),
     sqlite_autoincrement=True,

@@ -1,13 +1,13 @@
 """Sites and their series."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import sqlalchemy as sa
-from filelock import FileLock
+from filelock import FileLock, Timeout
 
 from rimecast.errors import InputError, RimecastError
 from rimecast.farm import SiteSettings, WeatherKind
@@ -18,6 +18,7 @@ from rimecast.store.schema import imports, jobs, series, sites
 from rimecast.store.site_edit import SiteEdit
 
 WEATHER_KINDS: tuple[WeatherKind, ...] = ("observed", "forecast")
+_UNFINISHED = "data.unfinished"
 
 
 class Sites:
@@ -53,7 +54,7 @@ class Sites:
                 if files == tried:
                     raise RimecastError(
                         f"The stored data of “{name}” cannot be read: {error}.",
-                        "Restore the home folder from a copy, or delete the site and import its files again.",
+                        "Restore a backup, or delete the site and import its files again.",
                     ) from error
                 tried = files
 
@@ -86,9 +87,16 @@ class Sites:
 
     def delete(self, name: str) -> None:
         """Its jobs go too, which makes their workers stop them."""
-        with self._data_lock(), self._database.write() as connection:
+        with self._data_lock(frees_uploads=True), self._database.write() as connection:
             connection.execute(sites.delete().filter_by(name=name))
             connection.execute(jobs.delete().filter_by(site=name))
+
+    def sweep(self) -> None:
+        """Remove what a killed writer left. If another is at work, that one does it."""
+        if (self._home / _UNFINISHED).exists():
+            with suppress(Timeout), data_lock(self._home).acquire(blocking=False):
+                self._sweep_unnamed(uploads_too=True)
+                (self._home / _UNFINISHED).unlink(missing_ok=True)
 
     def imports(self, site_id: int) -> list[ImportRecord]:
         """Newest first."""
@@ -108,20 +116,38 @@ class Sites:
             if row is None:
                 return None, {}
             tables = connection.execute(series.select().filter_by(site_id=row.id)).all()
-        return _info(row, tables), {(table.kind, table.name): table.file for table in tables}
+        return _info(row, tables), {(table.kind, table.name): table.file for table in sorted(tables)}
 
     @contextmanager
-    def _data_lock(self) -> Iterator[None]:
+    def _data_lock(self, frees_uploads: bool = False) -> Iterator[None]:
         """One writer of series at a time, so a file that no row names is a leftover and can go."""
-        with storing(), FileLock(self._home / "data.lock"):
+        unfinished = self._home / _UNFINISHED
+        with storing(), data_lock(self._home):
+            # A winter of live data makes a long list of imports, which is read only when an upload may be left over.
+            frees_uploads = frees_uploads or unfinished.exists()
+            with suppress(OSError):  # deleting must work on a full disk
+                unfinished.touch()
             try:
                 yield
+            except BaseException:
+                frees_uploads = True
+                raise
             finally:
-                with self._database.read() as connection:
-                    tables = set(connection.scalars(sa.select(series.c.file)))
-                    kept = {file["sha256"] for row in connection.scalars(sa.select(imports.c.files)) for file in row}
-                sweep(self._home / "series", tables)
+                with suppress(RimecastError):  # the mark stays, and the next writer sweeps
+                    self._sweep_unnamed(frees_uploads)
+                    unfinished.unlink(missing_ok=True)
+
+    def _sweep_unnamed(self, uploads_too: bool) -> None:
+        with self._database.read() as connection:
+            sweep(self._home / "series", set(connection.scalars(sa.select(series.c.file))))
+            if uploads_too:
+                kept = {file["sha256"] for row in connection.scalars(sa.select(imports.c.files)) for file in row}
                 sweep(self._home / "uploads", kept)
+
+
+def data_lock(home: Path) -> FileLock:
+    """While it is held, nobody else adds or removes a series or an upload."""
+    return FileLock(home / "data.lock")
 
 
 def _info(row: sa.Row[Any], tables: Sequence[sa.Row[Any]]) -> SiteInfo:

@@ -7,8 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal, Self
 
 from platformdirs import user_data_path
+from pydantic import SecretStr
 
 from rimecast.errors import RimecastError
+from rimecast.settings import Settings
+from rimecast.workflows.server_settings import read_section
 
 if TYPE_CHECKING:
     from rimecast.store import Store
@@ -31,7 +34,8 @@ class Workspace:
         """Open `home`, else RIMECAST_HOME, else the user's data folder, and create it if it is new."""
         from rimecast.store import Store
 
-        return cls(Store(home_folder(home)), user or local_user())
+        home = home_folder(home)
+        return cls(Store(home, database_url(home)), user or local_user())
 
     @property
     def home(self) -> Path:
@@ -49,6 +53,17 @@ class Workspace:
 
     def __exit__(self, *error: object) -> None:
         self.close()
+
+
+class DatabaseSettings(Settings):
+    """The `[database]` table. Without a `url`, the tables are kept in SQLite in the home."""
+
+    url: SecretStr = SecretStr("")
+
+
+def database_url(home: Path) -> str:
+    """It may hold a password, so it is for the store alone."""
+    return read_section(home, DatabaseSettings, "database").url.get_secret_value().strip()
 
 
 def home_folder(home: Path | None = None) -> Path:

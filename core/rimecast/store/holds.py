@@ -1,0 +1,42 @@
+"""Marks that say "in use", which the operating system drops when their process ends, however it ends."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+_FOLDER = "locks"
+_SETTLED_SECONDS = 60
+
+
+@contextmanager
+def hold(home: Path, name: str) -> Iterator[None]:
+    """`name` must never have been used before."""
+    path = home / _FOLDER / name
+    path.parent.mkdir(exist_ok=True)
+    try:
+        with FileLock(path, thread_local=False):
+            yield
+    finally:
+        with suppress(OSError):
+            path.unlink()
+
+
+def held(home: Path) -> set[str]:
+    """The names that a living process holds. The marks of dead ones are cleared."""
+    names = set()
+    for path in list((home / _FOLDER).glob("*")):
+        try:
+            # A mark that was only just made may not be locked yet.
+            settled = time.time() - path.stat().st_mtime > _SETTLED_SECONDS
+            with FileLock(path, timeout=0):
+                pass
+            if settled:
+                path.unlink()
+        except (Timeout, PermissionError):
+            names.add(path.name)
+        except FileNotFoundError:
+            continue
+    return names
