@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from rimecast import __version__
-from rimecast.cli import data, ice_load, losses, modelling, thickness
+from rimecast.cli import data, ice_load, live, losses, modelling, thickness
 from rimecast.cli.options import AsJson, Home, Scheduler, command, use_scheduler
 from rimecast.cli.output import fail
 from rimecast.cli.serve import HOST, PORT, Browser, Host, Port, serve
@@ -23,6 +23,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "backtest": modelling.backtest,
     "train": modelling.train,
     "forecast": modelling.forecast,
+    "update": live.update,
     "models": modelling.models,
     "ice-load": ice_load.ice_load,
     "thickness": thickness.thickness,

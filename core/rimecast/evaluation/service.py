@@ -17,15 +17,18 @@ _REPLAY_BEFORE, _REPLAY_AFTER = pd.Timedelta(days=2), pd.Timedelta(days=5)
 
 
 def forecast_from(
-    farm: Farm, experiment: Experiment, model: Model, fitted_until: pd.Timestamp
+    farm: Farm, experiment: Experiment, model: Model, fitted_until: pd.Timestamp, issued_at: pd.Timestamp | None = None
 ) -> tuple[Outlooks, pd.Timestamp]:
-    """The forecast issued where the data ends, and until when the model is fitted; it is refitted first if due."""
+    """The forecast issued where the data ends, and until when the model is fitted; it is refitted first if due.
+
+    A later `issued_at` lets it use the weather runs that came after the last row.
+    """
     farm = at_forecast_step(farm)
     training = History(farm, experiment.labels, farm.end, farm.end).training_set(farm.end)
     if model.refit_every is not None and farm.end - fitted_until >= model.refit_every:
         model.fit(training)
         fitted_until = farm.end
-    return _issue(model, training, pd.DatetimeIndex([farm.end])), fitted_until
+    return _issue(model, training, pd.DatetimeIndex([max(issued_at or farm.end, farm.end)])), fitted_until
 
 
 def first_forecast(farm: Farm, experiment: Experiment) -> tuple[Outlooks, list[str]]:

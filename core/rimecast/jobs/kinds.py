@@ -26,6 +26,8 @@ KINDS: dict[str, Kind] = {
     "random-split": Kind("Training on a random split", "rimecast.workflows.flattery:score_random_split"),
     "loss-model": Kind("Training the loss model", "rimecast.workflows.loss_model:train_loss_model"),
     "forecast": Kind("Issuing a forecast", "rimecast.workflows.forecasting:issue_forecast"),
+    "update": Kind("Updating the site", "rimecast.jobs.schedule:run_update", lane="update {site}"),
+    "update-detect": Kind("Detecting ice", "rimecast.workflows.live.update:finish_update", lane="update {site}"),
     "labelled-share": Kind("Sweeping the labelled share", "rimecast.workflows.labelled_share:sweep_run"),
     "feature-sweep": Kind("Sweeping the signals", "rimecast.workflows.features:run_sweep"),
     "feature-selection": Kind("Selecting signals", "rimecast.workflows.features:select_by_information"),

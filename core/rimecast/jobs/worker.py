@@ -1,6 +1,7 @@
 """Claims jobs and runs each in a fresh process, so that torch and XGBoost never meet and any job can be killed."""
 
 import subprocess
+import threading
 import time
 from typing import Self
 from uuid import uuid4
@@ -8,22 +9,31 @@ from uuid import uuid4
 from rimecast.jobs.kinds import KINDS
 from rimecast.jobs.processes import identity, kill, start_child
 from rimecast.jobs.queue import INTERRUPTED, fail_orphans
+from rimecast.jobs.schedule import FINISH, UPDATE, start_schedule
 from rimecast.workflows.workspace import Workspace
 
 POLL_SECONDS = 0.2
 HEARTBEAT_SECONDS = 5
+_LAST_WAIT_SECONDS = 2
 
 
 class Worker:
-    """Call `tick` every `POLL_SECONDS` inside a `with` block; leaving the block stops what is still running."""
+    """Call `tick` every `POLL_SECONDS` inside a `with` block; leaving the block stops what is still running.
 
-    def __init__(self, workspace: Workspace, slots: int = 2) -> None:
+    While `scheduled`, it also queues the updates of live sites and delivers alerts. Updates have a slot of their own
+    besides the `slots`, so that hours of training never hold up the forecast.
+    """
+
+    def __init__(self, workspace: Workspace, slots: int = 2, scheduled: bool = True) -> None:
         self._workspace = workspace
         self._jobs = workspace.store.jobs
         self._slots = slots
         self._name = f"{uuid4().hex} {identity()}"
         self._children: dict[int, subprocess.Popen] = {}
         self._next_beat = 0.0
+        self._scheduled = scheduled
+        self._threads: list[threading.Thread] = []
+        self._stop = threading.Event()
 
     @property
     def busy(self) -> bool:
@@ -38,11 +48,18 @@ class Worker:
             fail_orphans(self._workspace)
         while len(self._children) < self._slots and (job_id := self._jobs.claim(self._name)) is not None:
             self._start(job_id)
+        if len(self._children) == self._slots and (job_id := self._jobs.claim(self._name, (UPDATE, FINISH))):
+            self._start(job_id)
 
     def __enter__(self) -> Self:
+        if self._scheduled:
+            self._threads = start_schedule(self._workspace, self._stop)
         return self
 
     def __exit__(self, *error: object) -> None:
+        self._stop.set()
+        for thread in self._threads:
+            thread.join(_LAST_WAIT_SECONDS)
         for child in self._children.values():
             kill(child)
         self._children.clear()
@@ -80,7 +97,7 @@ class Worker:
 
 def run_pending(workspace: Workspace) -> None:
     """Run the queued jobs to their end."""
-    with Worker(workspace) as worker:
+    with Worker(workspace, scheduled=False) as worker:
         worker.tick()
         while worker.busy:
             time.sleep(POLL_SECONDS / 4)

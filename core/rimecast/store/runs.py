@@ -14,7 +14,7 @@ import sqlalchemy as sa
 from rimecast.errors import InputError
 from rimecast.store.database import Database, site_is_gone
 from rimecast.store.disk import flush, new_file, storing
-from rimecast.store.holds import held, hold
+from rimecast.store.holds import abandoned, hold
 from rimecast.store.schema import now, runs
 
 
@@ -61,9 +61,8 @@ class Runs:
 
     def sweep(self) -> None:
         """Remove the folders that no run names and no living process is filling."""
-        # In this order, so that a draft which is begun or published meanwhile is seen in one of its states.
-        folders = {path.name for path in self._folder.glob("*")}
-        folders -= held(self._folder.parent)
+        # The rows are read last, because a draft is held until it has one.
+        folders = abandoned(self._folder.parent, self._folder.name)
         with self._database.read() as connection:
             folders -= set(connection.scalars(sa.select(runs.c.folder)))
         for name in folders:
@@ -76,11 +75,12 @@ class Runs:
             raise InputError(f"There is no run number {run_id}.", "It may have been deleted; choose another.")
         return self._run(row)
 
-    def list(self, site_id: int, kind: str | None = None) -> list[Run]:
+    def list(self, site_id: int, kind: str | None = None, limit: int | None = None) -> list[Run]:
         """Newest first."""
         query = runs.select().filter_by(site_id=site_id).order_by(runs.c.id.desc())
+        query = query.filter_by(kind=kind) if kind else query
         with self._database.read() as connection:
-            return [self._run(row) for row in connection.execute(query.filter_by(kind=kind) if kind else query)]
+            return [self._run(row) for row in connection.execute(query.limit(limit))]
 
     def delete(self, run_id: int) -> None:
         with self._database.write() as connection:

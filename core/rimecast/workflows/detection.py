@@ -8,6 +8,7 @@ import pandas as pd
 
 from rimecast.errors import InputError
 from rimecast.evaluation.history import History
+from rimecast.evaluation.outlook import STALE_HOURS
 from rimecast.evaluation.outlooks import Outlooks
 from rimecast.evaluation.predictions import Predictions
 from rimecast.models.model_file import read_model
@@ -60,11 +61,14 @@ def with_detection(outlooks: Outlooks, issued_at: pd.Timestamp, detector: ModelR
         verdicts = read_result(detector.folder / _LATEST, Predictions)
     else:
         return None
-    lately = (verdicts.issued_at > issued_at - _STEADIED_OVER) & (verdicts.issued_at <= issued_at)
+    issue = outlooks.issued_at.get_loc(issued_at)
+    # A live forecast is issued some time after the last row, which is all that the detector can judge.
+    lag = pd.Timedelta(hours=min(float(outlooks.data_age_hours[issue].min()), STALE_HOURS)).round("s")
+    lately = (verdicts.issued_at > issued_at - lag - _STEADIED_OVER) & (verdicts.issued_at <= issued_at)
     if not lately.any():
         return None
     iced = pd.Series(verdicts.probability[:, lately, 0].astype(float).mean(axis=1) > 0.5, verdicts.turbines, float)
-    iced_now, issue = outlooks.iced_now.copy(), outlooks.issued_at.get_loc(issued_at)
+    iced_now = outlooks.iced_now.copy()
     verdict = iced.reindex(outlooks.turbines).to_numpy()
     iced_now[issue] = np.where(np.isnan(verdict), iced_now[issue], verdict)
     return replace(outlooks, iced_now=iced_now)

@@ -70,9 +70,13 @@ def import_sources(
     sources: Sequence[Source],
     progress: Progress = silent,
     replace: bool = False,
+    recorded: bool = True,
     **site_settings: Any,
 ) -> list[ImportReport]:
-    """Import several kinds of file, SCADA first. If any cannot be used, none is stored."""
+    """Import several kinds of file, SCADA first. If any cannot be used, none is stored.
+
+    Unless `recorded`, the files are neither copied into the home nor listed among the site's imports.
+    """
     workspace.require_analyst()
     site = checked_name(site)
     SiteSettings.parse(site_settings)
@@ -90,7 +94,8 @@ def import_sources(
             summary = dataclasses.replace(reading.summary, notes=reading.summary.notes + notes + _notes_on(change))
             report = ImportReport(**vars(summary), **vars(change), site=site, kind=reading.kind, created=not edit.site)
             record = {**vars(report), "options": reading.options}
-            edit.record_import(reading.kind, files_in(reading.paths), record, workspace.user.name)
+            if recorded:
+                edit.record_import(reading.kind, files_in(reading.paths), record, workspace.user.name)
             reports.append(report)
     for reading in readings:
         save_options(workspace, reading.layout, reading.kind, reading.options)

@@ -16,7 +16,7 @@ from rimecast.models.model_file import model_bytes
 from rimecast.progress import Progress, part, silent
 from rimecast.workflows.backtesting import findings
 from rimecast.workflows.features import get_signals
-from rimecast.workflows.forecasting import OUTLOOKS_FILE, keep_outlooks
+from rimecast.workflows.forecasting import keep_outlooks, write_outlooks
 from rimecast.workflows.labelling import get_recipe
 from rimecast.workflows.result_files import write_result
 from rimecast.workflows.runs import MODEL_FILE, MODEL_RUN
@@ -71,7 +71,7 @@ def backtest_and_store(
         write_result(draft.folder / "predictions.safetensors", compact)
         write_result(draft.folder / "truth.safetensors", result.truth)
         if result.outlooks is not None:
-            write_result(draft.folder / OUTLOOKS_FILE, result.outlooks)
+            write_outlooks(draft.folder, result.outlooks, farm)
         draft.summary = {
             **findings(result),
             "experiment": about["experiment"],

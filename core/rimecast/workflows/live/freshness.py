@@ -1,11 +1,15 @@
 """How old a site's data and weather are."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
+import numpy as np
 import pandas as pd
 
 from rimecast.errors import InputError
+from rimecast.evaluation.outlook import STALE_HOURS
+from rimecast.evaluation.outlooks import Outlooks
+from rimecast.features.evidence import HOUR
 from rimecast.workflows.live.settings import LiveSettings, live_settings
 from rimecast.workflows.live.status import WAS_LIVE, WEATHER_ISSUED, weather_is_on
 from rimecast.workflows.sites import get_site
@@ -27,6 +31,19 @@ class Freshness:
     weather_age: pd.Timedelta | None
     data_stale: bool
     weather_stale: bool
+    now: pd.Timestamp | None = None
+    stale_after: pd.Timedelta = STALE_HOURS * HOUR
+
+    def is_old(self, issued_at: pd.Timestamp) -> bool:
+        """Whether a forecast from then no longer speaks of the present."""
+        return self.now is not None and self.now - issued_at > self.stale_after
+
+    def as_of_now(self, outlooks: Outlooks) -> Outlooks:
+        """A live site's newest forecast with its data as old as it is by now, so that stale turbines are not clear."""
+        if not self.live or self.now is None:
+            return outlooks
+        since = np.inf if self.data_stale else max((self.now - outlooks.issued_at[-1]) / HOUR, 0)
+        return replace(outlooks, data_age_hours=outlooks.data_age_hours + since)
 
 
 def freshness(workspace: Workspace, site: str, now: datetime | None = None) -> Freshness:
@@ -41,6 +58,7 @@ def freshness(workspace: Workspace, site: str, now: datetime | None = None) -> F
     issued = workspace.store.documents.get(info.id, WEATHER_ISSUED)
     data_age = None if info.end is None else max(moment - info.end, pd.Timedelta(0))
     weather_age = None if issued is None else max(moment - pd.Timestamp(issued), pd.Timedelta(0))
-    data_stale = data_age is None or data_age > pd.Timedelta(hours=settings.stale_hours)
+    stale_after = pd.Timedelta(hours=settings.stale_hours)
+    data_stale = data_age is None or data_age > stale_after
     weather_stale = weather_is_on(workspace, info.id) if weather_age is None else weather_age > WEATHER_STALE_AFTER
-    return Freshness(live, data_age, weather_age, live and data_stale, live and weather_stale)
+    return Freshness(live, data_age, weather_age, live and data_stale, live and weather_stale, moment, stale_after)

@@ -6,7 +6,17 @@ from typing import Literal
 from rimecast.settings import Settings
 from rimecast.workflows.workspace import Workspace
 
-Step = Literal["folder", "historian", "weather", "weather-history", "forecast", "export"]
+Step = Literal["folder", "historian", "weather", "weather-history", "forecast", "detector", "export"]
+
+STEP_TITLES: dict[Step, str] = {
+    "folder": "Watched folder",
+    "historian": "Historian",
+    "weather": "Weather forecast",
+    "weather-history": "Weather history",
+    "forecast": "Icing forecast",
+    "detector": "Detector",
+    "export": "Forecast files",
+}
 
 WAS_LIVE = "was-live"
 WEATHER_SWITCH = "weather-on"

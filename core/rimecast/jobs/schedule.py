@@ -1,0 +1,154 @@
+"""Queues each live site's updates, and sends waiting alerts, from threads beside the worker's loop."""
+
+import hashlib
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from filelock import FileLock
+
+from rimecast.errors import InputError, RimecastError
+from rimecast.jobs.queue import submit
+from rimecast.progress import Progress, silent
+from rimecast.store.disk import storing
+from rimecast.workflows.live.listing import list_files, settled
+from rimecast.workflows.live.settings import LiveSettings, live_settings
+from rimecast.workflows.live.status import WAS_LIVE, weather_is_on
+from rimecast.workflows.server_settings import configured_sites
+from rimecast.workflows.workspace import Workspace
+
+UPDATE, FINISH = "update", "update-detect"
+LOOK_SECONDS, DELIVER_SECONDS = 2, 30
+_WEATHER_ONLY_EVERY = timedelta(hours=1)
+# A folder with a winter's files is listed less often, so that watching takes at most this share of the time.
+_LISTING_SHARE, _LONGEST_PAUSE_SECONDS = 0.01, 60
+
+_log = logging.getLogger("rimecast.live")
+
+
+def run_update(workspace: Workspace, site: str, progress: Progress = silent, by_hand: bool = False, **_: Any) -> Any:
+    """The `update` job."""
+    from rimecast.workflows.live.update import update_site
+
+    report = update_site(workspace, site, progress, by_hand)
+    if report.awaits_detector:
+        submit(workspace, FINISH, site)
+    return report
+
+
+def request_update(workspace: Workspace, site: str) -> int:
+    """Update now. Asking again while that waits queues nothing more."""
+    workspace.require_analyst()
+    with storing(), FileLock(workspace.home / "schedule.lock"):
+        for job in workspace.store.jobs.list(site, UPDATE, active=True):
+            if job.state == "queued" and job.params.get("by_hand"):
+                return job.id
+        return submit(workspace, UPDATE, site, by_hand=True)
+
+
+@dataclass
+class _Watch:
+    arrivals: str = ""
+    next_look: float = 0.0
+
+
+class Schedule:
+    """What is due is read from the job rows, so any number of workers keep one schedule between them."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._watches: dict[str, _Watch] = {}
+        self._mistakes: set[str] = set()
+
+    def queue_due(self, now: datetime | None = None) -> list[int]:
+        """A site is due when its files have changed, or its last update ended an interval ago."""
+        now, queued = now or datetime.now(UTC), []
+        for site, (every, arrivals) in (self._remembered() | self._configured()).items():
+            if self._is_due(site, every, arrivals, now):
+                with storing(), FileLock(self._workspace.home / "schedule.lock"):
+                    if self._is_due(site, every, arrivals, now):
+                        queued.append(submit(self._workspace, UPDATE, site, arrivals=arrivals))
+        return queued
+
+    def _remembered(self) -> dict[str, tuple[timedelta, str]]:
+        """A live site stays on the schedule when its settings break, because the update is what notices stale data."""
+        workspace, terms = self._workspace, {}
+        for site in workspace.store.sites.all():
+            if workspace.store.documents.get(site.id, WAS_LIVE):
+                terms[site.name] = timedelta(minutes=LiveSettings().every_minutes), ""
+            elif weather_is_on(workspace, site.id):
+                terms[site.name] = _WEATHER_ONLY_EVERY, ""
+        return terms
+
+    def _configured(self) -> dict[str, tuple[timedelta, str]]:
+        terms, names = {}, []
+        with self._logged_once():
+            names = configured_sites(self._workspace.home)
+        for name in names:
+            with self._logged_once():
+                settings = live_settings(self._workspace.home, name)
+                if settings.has_source:
+                    terms[name.strip()] = timedelta(minutes=settings.every_minutes), self._arrivals(name, settings)
+        return terms
+
+    @contextmanager
+    def _logged_once(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            if str(error) not in self._mistakes:
+                self._mistakes.add(str(error))
+                _log.warning("%s", error)
+
+    def _is_due(self, site: str, every: timedelta, arrivals: str, now: datetime) -> bool:
+        earlier = self._workspace.store.jobs.list(site, UPDATE)
+        if not earlier:
+            return True
+        if any(job.active for job in earlier):
+            return False
+        last = earlier[0]
+        return now - (last.finished_at or last.created_at) >= every or arrivals not in ("", last.params.get("arrivals"))
+
+    def _arrivals(self, site: str, settings: LiveSettings) -> str:
+        """A digest of the folder's finished files."""
+        watch, started = self._watches.setdefault(site, _Watch()), time.monotonic()
+        if settings.folder and started >= watch.next_look:
+            with suppress(InputError):  # The update reports a folder that cannot be read.
+                files = settled(list_files(self._workspace.home, settings), settings)
+                watch.arrivals = hashlib.sha256(ascii(sorted(files.items())).encode()).hexdigest()[:16]
+            pause = min((time.monotonic() - started) / _LISTING_SHARE, _LONGEST_PAUSE_SECONDS)
+            watch.next_look = started + pause * (pause > LOOK_SECONDS)
+        return watch.arrivals
+
+
+def start_schedule(workspace: Workspace, stop: threading.Event) -> list[threading.Thread]:
+    """A thread each, because a network share or a mail server may hang."""
+
+    def deliver() -> None:
+        from rimecast.workflows import alerts
+
+        alerts.deliver_due(workspace)
+
+    chores = (Schedule(workspace).queue_due, LOOK_SECONDS), (deliver, DELIVER_SECONDS)
+    threads = [threading.Thread(target=_repeat, args=[*chore, stop], daemon=True) for chore in chores]
+    for thread in threads:
+        thread.start()
+    return threads
+
+
+def _repeat(chore: Callable[[], object], seconds: float, stop: threading.Event) -> None:
+    told = ""
+    while not stop.is_set():
+        try:
+            chore()
+            told = ""
+        except Exception as error:  # The schedule must outlive any one fault.
+            if str(error) != told:
+                _log.warning("%s", error, exc_info=not isinstance(error, RimecastError))
+            told = str(error)
+        stop.wait(seconds)

@@ -1,0 +1,67 @@
+"""The newest forecast as CSV and JSON, for other systems. A reader never sees half a file."""
+
+import csv
+import hashlib
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+from rimecast.plain import plain
+from rimecast.store.disk import new_file
+from rimecast.weather.settings import CREDIT
+from rimecast.workflows.detection import detector_in_service, with_detection
+from rimecast.workflows.forecasting import OUTLOOKS_FILE, describe_forecast, newest_forecast, read_outlooks
+from rimecast.workflows.live.freshness import freshness
+from rimecast.workflows.live.settings import folder_at, live_settings
+from rimecast.workflows.live.status import weather_is_on
+from rimecast.workflows.runs import run_in_service
+from rimecast.workflows.sites import get_site
+from rimecast.workflows.workspace import Workspace
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_HOURLY = ("valid_at", "probability", "ice_free_kw", "loss_kw")
+_STALE = ("data_stale", "weather_stale", "forecast_stale")
+
+
+def export_paths(home: Path, site: str) -> tuple[Path, Path]:
+    """The CSV and the JSON file. A name that had to be changed gets a digest, so that two sites never share one."""
+    stem = re.sub(r"[^\w-]", "-", site)[:50]
+    if stem != site:
+        stem += "-" + hashlib.sha256(site.encode()).hexdigest()[:6]
+    folder = folder_at(home, live_settings(home, site).export_folder or "exports")
+    return folder / f"{stem}-forecast.csv", folder / f"{stem}-forecast.json"
+
+
+def export_forecast(workspace: Workspace, site: str) -> str | None:
+    """Written at every update, because a forecast goes stale by itself. None if there is no forecast yet."""
+    workspace.require_analyst()
+    info, run = get_site(workspace, site), run_in_service(workspace, site)
+    if (kept := newest_forecast(workspace, site, run.id)) is None:
+        return None
+    outlooks, fresh = read_outlooks(kept.folder / OUTLOOKS_FILE), freshness(workspace, site)
+    issued_at = outlooks.issued_at[-1]
+    if detector := detector_in_service(workspace, site):
+        outlooks = with_detection(outlooks, issued_at, detector) or outlooks
+    report = describe_forecast(info, run.id, fresh.as_of_now(outlooks), issued_at)
+    report |= dict(zip(_STALE, (fresh.data_stale, fresh.weather_stale, fresh.is_old(issued_at)), strict=True))
+    report["notes"] += [CREDIT] * weather_is_on(workspace, info.id)
+    report = plain(report)
+    as_csv, as_json = export_paths(workspace.home, info.name)
+    with new_file(as_csv) as scratch:
+        _write_csv(scratch, report)
+    with new_file(as_json) as scratch:
+        scratch.write_text(json.dumps(report, allow_nan=False), encoding="utf-8")
+    return f"Wrote {as_csv.name} and {as_json.name}."
+
+
+def _write_csv(path: Path, report: dict[str, Any]) -> None:
+    stale = [int(report[name]) for name in _STALE]
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
+        writer.writerow(["turbine", "issued_at", "state", *_HOURLY, *_STALE])
+        for turbine in report["turbines"]:
+            # A spreadsheet would run such a name as a formula.
+            name = "'" * turbine["id"].lstrip(" ").startswith(_FORMULA_STARTS) + turbine["id"]
+            for hour in turbine["hours"]:
+                writer.writerow([name, report["issued_at"], turbine["state"], *map(hour.get, _HOURLY), *stale])

@@ -1,0 +1,181 @@
+"""One update of a site: import, fetch weather, forecast; then export and alert. A step that fails stops no other."""
+
+import hashlib
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+
+import pandas as pd
+from filelock import FileLock
+
+from rimecast.errors import InputError, RimecastError
+from rimecast.progress import Progress, part, silent
+from rimecast.readers.options import offset_of
+from rimecast.store.disk import storing
+from rimecast.store.records import SiteInfo
+from rimecast.workflows import alerts
+from rimecast.workflows.detection import detect_now, detector_in_service
+from rimecast.workflows.forecasting import is_current, issue_forecast, newest_forecast, present_issue_time
+from rimecast.workflows.live.export import export_forecast
+from rimecast.workflows.live.folder import import_folder
+from rimecast.workflows.live.historian import import_historian
+from rimecast.workflows.live.settings import LiveSettings, live_settings
+from rimecast.workflows.live.status import (
+    WAS_LIVE,
+    Step,
+    StepStatus,
+    record_failure,
+    record_success,
+    step_status,
+    weather_is_on,
+)
+from rimecast.workflows.live.weather import fetch_forecast, fetch_history, weather_settings
+from rimecast.workflows.runs import list_runs, run_in_service
+from rimecast.workflows.sites import create_site, get_site
+from rimecast.workflows.training import train
+from rimecast.workflows.workspace import Workspace
+
+FIRST_BACKOFF, LONGEST_BACKOFF = timedelta(minutes=5), timedelta(hours=2)
+_HISTORY_EVERY = timedelta(hours=24)
+
+_log = logging.getLogger("rimecast.live")
+
+
+@dataclass
+class UpdateReport:
+    """What each step that ran said. With `awaits_detector`, `finish_update` is still to run, in another process."""
+
+    site: str
+    outcomes: dict[Step, str] = field(default_factory=dict)
+    problems: dict[Step, str] = field(default_factory=dict)
+    awaits_detector: bool = False
+
+
+def update_site(workspace: Workspace, site: str, progress: Progress = silent, by_hand: bool = False) -> UpdateReport:
+    """An update `by_hand` waits for no schedule or backoff, and tries refused files again."""
+    workspace.require_analyst()
+    site = site.strip()
+    with _alone(workspace, site):
+        try:
+            settings = live_settings(workspace.home, site)
+        except InputError:
+            if workspace.store.sites.find(site):  # No data will come, and that must be heard of.
+                alerts.after_update(workspace, site)
+            raise
+        steps = _Steps(workspace, _site_for(workspace, site, settings))
+        if settings.folder:
+            steps.run("folder", lambda: import_folder(workspace, site, settings, by_hand, part(progress, 0, 0.3)))
+        if settings.query:
+            progress(0.2, "Asking the historian")
+            steps.run("historian", lambda: import_historian(workspace, site, settings))
+        info = get_site(workspace, site)
+        if weather_is_on(workspace, info.id):
+            progress(0.3, "Fetching the weather")
+            _fetch_weather(steps, info, settings.has_source, by_hand)
+        if info.rows:
+            steps.run("forecast", lambda: _forecast(workspace, site, settings.has_source, part(progress, 0.4, 0.95)))
+        issued = "forecast" in steps.report.outcomes
+        steps.report.awaits_detector = issued and detector_in_service(workspace, site) is not None
+        if not steps.report.awaits_detector:
+            _tell(steps)
+    return steps.report
+
+
+def finish_update(workspace: Workspace, site: str, progress: Progress = silent) -> UpdateReport:
+    """Run the detector, then export and alert. It may need torch where the forecast needed XGBoost."""
+    workspace.require_analyst()
+    with _alone(workspace, site):
+        steps = _Steps(workspace, get_site(workspace, site))
+        steps.run("detector", lambda: f"Judged by run {detect_now(workspace, site, progress)['run']}.")
+        _tell(steps)
+    return steps.report
+
+
+def is_due(status: StepStatus, every: timedelta, now: datetime) -> bool:
+    """After a failure, the wait doubles each time."""
+    if status.failures and status.failed_at:
+        return now - status.failed_at >= min(FIRST_BACKOFF * 2 ** min(status.failures - 1, 10), LONGEST_BACKOFF)
+    return status.succeeded_at is None or now - status.succeeded_at >= every
+
+
+class _Steps:
+    def __init__(self, workspace: Workspace, site: SiteInfo) -> None:
+        self.workspace, self.site, self.report = workspace, site, UpdateReport(site.name)
+
+    def run(self, step: Step, work: Callable[[], str | None]) -> None:
+        """`work` says what it did, or None if there was nothing to do."""
+        try:
+            outcome = work()
+        except RimecastError as error:
+            problem = str(error)
+        except Exception as error:
+            _log.exception("A step of an update failed")
+            problem = f"Rimecast met a fault of its own ({type(error).__name__}). The server's log has the details."
+        else:
+            if outcome is not None:
+                self.report.outcomes[step] = outcome
+                record_success(self.workspace, self.site.id, step, outcome)
+            return
+        self.report.problems[step] = problem
+        record_failure(self.workspace, self.site.id, step, problem)
+
+
+@contextmanager
+def _alone(workspace: Workspace, site: str) -> Iterator[None]:
+    """Jobs keep apart through their lane; this also keeps a command apart from them."""
+    lock = FileLock(workspace.home / f"update-{hashlib.sha256(site.encode()).hexdigest()[:16]}.lock")
+    with storing():
+        lock.acquire()
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _site_for(workspace: Workspace, name: str, settings: LiveSettings) -> SiteInfo:
+    if settings.has_source and workspace.store.sites.find(name) is None:
+        zone = settings.reading.timezone
+        create_site(workspace, name, timezone=zone if zone and offset_of(zone) is None else "UTC")
+    site = get_site(workspace, name)
+    workspace.store.documents.put(site.id, WAS_LIVE, settings.has_source)
+    return site
+
+
+def _fetch_weather(steps: _Steps, site: SiteInfo, live: bool, by_hand: bool) -> None:
+    workspace = steps.workspace
+
+    def due(step: Step, every: timedelta) -> bool:
+        return by_hand or is_due(step_status(workspace, site.id, step), every, datetime.now(UTC))
+
+    def forecast() -> str | None:
+        every = timedelta(hours=weather_settings(workspace.home).every_hours)
+        return fetch_forecast(workspace, site.name) if due("weather", every) else None
+
+    # Today's forecast is of no use to a site whose data ended long ago.
+    if live or (site.end is not None and present_issue_time(site.end, pd.Timestamp.now("UTC")) is not None):
+        steps.run("weather", forecast)
+    if site.rows and due("weather-history", _HISTORY_EVERY):
+        steps.run("weather-history", lambda: fetch_history(workspace, site.name))
+
+
+def _forecast(workspace: Workspace, site: str, live: bool, progress: Progress) -> str | None:
+    if not any(run.in_service_ready for run in list_runs(workspace, site)):
+        if not live or workspace.store.jobs.list(site, "train", active=True):
+            return None
+        train(workspace, site, part(progress, 0, 0.8))
+        progress = part(progress, 0.8, 1)
+    run = run_in_service(workspace, site)
+    failed = step_status(workspace, (info := get_site(workspace, site)).id, "forecast").failures
+    if not failed and is_current(newest_forecast(workspace, site, run.id), info):
+        return None
+    issued = issue_forecast(workspace, site, progress, run.id)
+    return f"Issued for {pd.Timestamp(issued['issued_at']):%Y-%m-%d %H:%M} UTC by run {run.id}."
+
+
+def _tell(steps: _Steps) -> None:
+    workspace, site = steps.workspace, steps.site.name
+    if any(run.in_service_ready for run in list_runs(workspace, site)):
+        steps.run("export", lambda: export_forecast(workspace, site))
+    alerts.after_update(workspace, site)
