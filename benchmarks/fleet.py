@@ -1,6 +1,7 @@
 """A simulated fleet of 100 turbines over two years, for the benchmarks of scale."""
 
 from dataclasses import replace
+from datetime import date, timedelta
 from pathlib import Path
 
 import pyarrow as pa
@@ -14,7 +15,9 @@ SIGNALS = ["power_kw", "wind_speed_ms", "wind_direction_deg", "air_temp_c", "pit
 
 
 def fleet() -> Farm:
-    farm = simulate_farm(SimulationSettings(turbines=TURBINES, days=DAYS)).farm
+    """It ends tomorrow, so that part of it can arrive as live data."""
+    start = date.today() - timedelta(days=DAYS - 2)
+    farm = simulate_farm(SimulationSettings(turbines=TURBINES, start=start, days=DAYS)).farm
     return replace(farm, turbines={name: table[[*SIGNALS, "status", "flags"]] for name, table in farm.turbines.items()})
 
 
