@@ -11,7 +11,7 @@ from rimecast import __version__
 from rimecast.cli import data, ice_load, live, losses, modelling, thickness
 from rimecast.cli.options import AsJson, Home, Scheduler, command, use_scheduler
 from rimecast.cli.output import fail
-from rimecast.cli.serve import HOST, PORT, Browser, Host, Port, serve
+from rimecast.cli.serve import HOST, PORT, Browser, Host, Port, Public, serve
 from rimecast.cli.session import session
 
 COMMANDS: dict[str, Callable[..., None]] = {
@@ -45,6 +45,7 @@ def _start(
     port: Port = PORT,
     host: Host = HOST,
     browser: Browser = True,
+    public: Public = False,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
     """Wind-turbine blade icing: labels, losses and a 48-hour forecast. With no command, opens the dashboard."""
@@ -54,9 +55,9 @@ def _start(
         print(f"rimecast {__version__}")
         raise typer.Exit
     if context.invoked_subcommand is None:
-        command(serve)(port=port, host=host, browser=browser)
-    elif (port, host, browser) != (PORT, HOST, True):
-        fail("--port, --host and --no-browser belong to serve. Put them after it, or give no command.")
+        command(serve)(port=port, host=host, browser=browser, public=public)
+    elif (port, host, browser, public) != (PORT, HOST, True, False):
+        fail("--port, --host, --public-read-only and --no-browser belong to serve. Put them after it.")
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """Who may use the dashboard: where it may listen, and which role a signed-in person has."""
 
+import re
 from collections.abc import Mapping
 from datetime import datetime
 from ipaddress import ip_address
@@ -109,7 +110,8 @@ def user_of(auth: AuthSettings, claims: Mapping[str, Any]) -> User | None:
     verified = claims.get(auth.verified_claim) is True or claims.get(auth.verified_claim) == "true"
     given = claims.get("email")
     # Lower-casing would turn a few non-ASCII letters, such as the kelvin sign, into someone else's.
-    email = given.lower() if verified and isinstance(given, str) and given.isascii() and given.count("@") == 1 else ""
+    email = given.lower() if verified and isinstance(given, str) and given.isascii() else ""
+    email = email if re.fullmatch("[^@]+@[^@]+", email) else ""
     domain = f"@{email.partition('@')[2]}" if email else ""
     claimed = claims.get(auth.groups_claim)
     groups = {str(group) for group in claimed} if isinstance(claimed, list | tuple) else {str(claimed or "")} - {""}

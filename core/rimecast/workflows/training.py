@@ -40,6 +40,7 @@ def site_experiment(workspace: Workspace, site: str, **choices: Any) -> Experime
 def backtest_and_store(
     workspace: Workspace, site: str, farm: Farm, experiment: Experiment, progress: Progress, fitted: Model | None = None
 ) -> dict[str, Any]:
+    workspace.require_analyst()
     recipe, site_id = get_recipe(workspace, site), get_site(workspace, site).id
     curve: list[dict[str, float]] = []
 

@@ -14,7 +14,7 @@ from rimecast.workflows.server_settings import read_section
 SEND_SECONDS = 30
 UNKNOWN_SERVICE = "Unknown service"
 _PLAIN_NAMES = {"E-Mail": "E-mail", "JSON": "Webhook", "Form": "Webhook", "XML": "Webhook"}
-# Apprise escapes neither titles nor mentions such as @everyone for chat services.
+# Apprise leaves titles and mentions such as @everyone as they are, and some chats that it takes for plain render links.
 _LOOKALIKES = str.maketrans("<>[]*`@~", "＜＞［］＊｀＠～")
 
 
@@ -51,16 +51,16 @@ class Address:
         if plugin is None:
             return False
         if str(plugin.service_name) not in _PLAIN_NAMES:
-            title, body = title.translate(_LOOKALIKES), body.replace("@", "@\N{ZERO WIDTH SPACE}")
+            title, body = title.translate(_LOOKALIKES), body.translate(_LOOKALIKES)
         # Declared as text, the body is escaped by Apprise for services that read Markdown or HTML.
         return bool(apprise.Apprise(plugin).notify(body, title, urgency, body_format="text", timeout=SEND_SECONDS))
 
     def _plugin(self) -> Any:
         import apprise
 
-        # Apprise logs addresses and servers' replies, at every level.
-        log = logging.getLogger(apprise.LOGGER_NAME)
-        log.propagate = False
+        # Apprise logs addresses and servers' replies, and the HTTP library under it logs paths, which hold tokens.
+        logging.getLogger(apprise.LOGGER_NAME).disabled = True
+        logging.getLogger("urllib3").setLevel(logging.CRITICAL)
         # Without these, chat messages would carry Apprise's name and pictures fetched from its repository.
         asset = apprise.AppriseAsset(
             app_id="Rimecast", app_desc="Rimecast", app_url="", image_url_mask="", image_url_logo=""

@@ -38,11 +38,13 @@ def step_status(workspace: Workspace, site_id: int, step: Step) -> StepStatus:
 
 
 def record_success(workspace: Workspace, site_id: int, step: Step, outcome: str) -> None:
+    workspace.require_analyst()
     status = StepStatus(succeeded_at=datetime.now(UTC), outcome=outcome)
     workspace.store.documents.put(site_id, f"live-{step}", status.model_dump(mode="json"))
 
 
 def record_failure(workspace: Workspace, site_id: int, step: Step, problem: str) -> None:
+    workspace.require_analyst()
     before = step_status(workspace, site_id, step)
     status = before.changed(failed_at=datetime.now(UTC), problem=problem, failures=before.failures + 1)
     workspace.store.documents.put(site_id, f"live-{step}", status.model_dump(mode="json"))

@@ -1,0 +1,180 @@
+"""From a stored forecast to the message that arrives, and to the dashboard."""
+
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from rimecast.evaluation.predictions import Predictions
+from rimecast.jobs import list_jobs
+from rimecast.jobs.child import run_job
+from rimecast.jobs.kinds import KINDS
+from rimecast.jobs.processes import identity
+from rimecast.workflows.alerts import after_update
+from rimecast.workflows.alerts.history import list_alerts
+from rimecast.workflows.alerts.rules import get_rules, update_rules
+from rimecast.workflows.detection import choose_detector
+from rimecast.workflows.forecasting import find_outlooks, keep_outlooks, read_outlooks
+from rimecast.workflows.importing import store_farm
+from rimecast.workflows.result_files import write_result
+from rimecast.workflows.runs import run_in_service
+from rimecast.workflows.sites import update_settings
+from rimecast.workflows.training import train
+from rimecast.workflows.workspace import Workspace
+from tests.dashboard.pages import assert_no_error, find, open_page, words
+from tests.receivers import WebhookReceiver, alert_settings
+from tests.small_farm import QUICK_SETTINGS, small_farm
+
+HOUR = pd.Timedelta(hours=1)
+END = pd.Timestamp("2024-02-08", tz="UTC")
+LIVE = '[sites.North.live]\nfolder = "incoming"\nstale_hours = 6\n'
+
+
+@pytest.fixture(scope="module")
+def trained(tmp_path_factory):
+    with Workspace.open(tmp_path_factory.mktemp("trained")) as workspace:
+        assert store_farm(workspace, "North", small_farm()).end == END
+        update_settings(workspace, "North", timezone="Europe/Oslo", price_per_mwh=50, currency="EUR")
+        train(workspace, "North", model="persistence")
+    return workspace.home
+
+
+@pytest.fixture
+def workspace(trained, home):
+    shutil.copytree(trained, home)
+    with Workspace.open(home) as opened:
+        yield opened
+
+
+@pytest.fixture(autouse=True)
+def hook(workspace):
+    with WebhookReceiver() as receiver:
+        (workspace.home / "rimecast.toml").write_text(LIVE + alert_settings(receiver.address))
+        yield receiver
+
+
+def forecast(workspace, issued_at=END, icy_hours=slice(0), iced=(0, 0), age_hours=(0, 0)):
+    """Store a forecast in which T02 has a chance of 80 %, and loses 500 kW, in `icy_hours`."""
+    run = run_in_service(workspace, "North")
+    real = read_outlooks(find_outlooks(workspace, "North", run))
+    probability = np.zeros_like(real.probability)
+    probability[0, 1, icy_hours] = 0.8
+    made = replace(
+        real,
+        issued_at=pd.DatetimeIndex([issued_at]),
+        probability=probability,
+        loss_kw=(probability > 0) * np.float32(500),
+        iced_now=np.float32([iced]),
+        data_age_hours=np.float32([age_hours]),
+    )
+    keep_outlooks(workspace, "North", run.id, made)
+
+
+def test_a_warning_says_which_turbines_when_and_at_what_cost(workspace, hook):
+    forecast(workspace, icy_hours=slice(5, 9))
+    assert len(after_update(workspace, "North", END)) == 1
+    assert hook.titles == ["Simulated: Icing likely at North"]
+    lines = hook.messages[0]["message"].splitlines()
+    assert lines[:4] == [
+        "This site's data is simulated.",
+        "Ice is likely within 12 h on 1 of 2 turbines: T02.",
+        "Expected from Thu 8 Feb 06:00 CET until Thu 8 Feb 10:00 CET. The chance reaches 80 %.",
+        "Expected loss over the next 48 h: 2.0 MWh, about 100 EUR.",
+    ]
+
+
+def test_ice_beyond_the_notice_time_waits_its_turn(workspace, hook):
+    forecast(workspace, icy_hours=slice(14, 48))
+    assert not after_update(workspace, "North", END + 2 * HOUR)
+    update_rules(workspace, "North", notice_hours=13)
+    assert after_update(workspace, "North", END + 2 * HOUR)
+    assert "until beyond the forecast's 48 h" in hook.messages[0]["message"]
+
+
+def test_restarts_and_other_workers_repeat_nothing(workspace, hook):
+    forecast(workspace, iced=(1, 0))
+
+    def update(_):
+        with Workspace.open(workspace.home) as own:
+            return after_update(own, "North", END)
+
+    with ThreadPoolExecutor(3) as pool:
+        assert sum(map(len, pool.map(update, range(6)))) == 1
+    assert hook.titles == ["Simulated: Icing detected at North"]
+
+
+def test_the_all_clear_needs_newer_forecasts_and_stale_data_gives_none(workspace, hook):
+    for hours, iced in [(0, 1), (1, 0), (4, 0), (5, 1), (6, 0), (10, 0)]:
+        forecast(workspace, END + hours * HOUR, iced=(iced, 0))
+        after_update(workspace, "North", END + hours * HOUR)
+        if hours == 1:
+            assert not after_update(workspace, "North", END + 5 * HOUR)
+    kinds = [alert.kind for alert in reversed(list_alerts(workspace, "North"))]
+    assert kinds == ["detected", "clear", "detected", "data-stale"]
+    assert "from Thu 8 Feb 01:00 CET, 10 h ago" in hook.messages[-1]["message"]
+
+
+def test_a_silent_turbine_is_named_and_not_judged(workspace, hook):
+    forecast(workspace, icy_hours=slice(0, 9), iced=(1, 1), age_hours=(0, 20))
+    after_update(workspace, "North", END)
+    assert "detected on 1 of 2 turbines: T01." in hook.messages[0]["message"]
+    assert "No recent data from T02." in hook.messages[0]["message"]
+
+
+def test_an_old_forecast_alerts_nobody(workspace, hook):
+    forecast(workspace, END - 5 * HOUR, slice(0, 48), iced=(1, 1))
+    assert not after_update(workspace, "North", END)
+    (workspace.home / "rimecast.toml").write_text(alert_settings(hook.address))
+    forecast(workspace, END, slice(0, 48), iced=(1, 1))
+    assert not after_update(workspace, "North", END + 5 * HOUR)
+
+
+def test_the_detector_in_service_says_what_is_iced(workspace, hook):
+    detector = train(workspace, "North", model="tri-xgboost", settings=QUICK_SETTINGS["tri-xgboost"])["run"]
+    choose_detector(workspace, "North", detector)
+    moment = END + HOUR
+    verdict = Predictions(("T01", "T02"), pd.DatetimeIndex([moment]), pd.to_timedelta([0]), np.float32([[[0]], [[1]]]))
+    with workspace.store.runs.add_file(detector, "latest.safetensors") as path:
+        write_result(path, verdict)
+    forecast(workspace, moment, iced=(1, 0))
+    after_update(workspace, "North", moment)
+    assert "detected on 1 of 2 turbines: T02." in hook.messages[0]["message"]
+
+
+def test_an_alert_shows_on_the_overview_until_it_is_acknowledged(workspace, hook):
+    forecast(workspace, icy_hours=slice(5, 9))
+    after_update(workspace, "North", END)
+    app = open_page("overview")
+    assert "within 12 h on 1 of 2 turbines: T02" in words(app)
+    find(app.button, "Acknowledge").click().run()
+    assert "within 12 h on" not in words(app)
+    history = open_page("settings", tab="Alerts").dataframe[0].value
+    assert history[["Alert", "Delivery", "Acknowledged by"]].to_numpy().tolist() == [
+        ["Icing likely", "Webhook: sent", workspace.user.name]
+    ]
+
+
+def test_the_settings_tab_saves_rules_and_sends_a_test_without_showing_the_address(workspace, hook):
+    app = open_page("settings", tab="Alerts")
+
+    def press(label):
+        find(app.button, label).click()
+        app.session_state["settings-tab"] = "Alerts"
+        app.run()
+
+    find(app.number_input, "Notice time (h)").set_value(24)
+    app.session_state["settings-tab"] = "Alerts"
+    app.run()
+    press("Save alerts")
+    assert get_rules(workspace, "North").notice_hours == 24
+    press("Send a test message")
+    job_id = workspace.store.jobs.claim(f"test {identity()}")
+    run_job(workspace, job_id, KINDS["test-alert"].target)
+    assert hook.titles == ["Simulated: Test message at North"]
+    app = open_page("settings", tab="Alerts")
+    assert_no_error(app)
+    assert "accepted by every address" in words(app)
+    assert hook.TOKEN not in words(app) + repr(list_jobs(workspace))
