@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from rimecast import __version__
-from rimecast.cli import data, ice_load, live, losses, modelling, thickness
+from rimecast.cli import backup, data, ice_load, live, losses, modelling, thickness
 from rimecast.cli.options import AsJson, Home, Scheduler, command, use_scheduler
 from rimecast.cli.output import fail
 from rimecast.cli.serve import HOST, PORT, Browser, Host, Port, Public, serve
@@ -29,6 +29,8 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "thickness": thickness.thickness,
     "export-model": modelling.export_model,
     "import-model": modelling.import_model,
+    "backup": backup.backup,
+    "restore": backup.restore,
 }
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)

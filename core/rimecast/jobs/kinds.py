@@ -32,5 +32,6 @@ KINDS: dict[str, Kind] = {
     "feature-sweep": Kind("Sweeping the signals", "rimecast.workflows.features:run_sweep"),
     "feature-selection": Kind("Selecting signals", "rimecast.workflows.features:select_by_information"),
     "test-alert": Kind("Sending a test message", "rimecast.workflows.alerts.delivery:send_test"),
+    "backup": Kind("Making a backup", "rimecast.workflows.backup:keep_backup", lane="backup"),
     "thickness": Kind("Fitting thickness models", "rimecast.workflows.thickness_results:fit_and_store", "thickness"),
 }

@@ -3,6 +3,7 @@
 A file is never changed. It is written in full under a new name, and then a transaction points to it.
 """
 
+import shutil
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from uuid import uuid4
@@ -12,7 +13,7 @@ from rimecast.store.corrections import Corrections
 from rimecast.store.database import Database
 from rimecast.store.disk import storing
 from rimecast.store.documents import Documents, Shelf
-from rimecast.store.holds import hold
+from rimecast.store.holds import abandoned, hold
 from rimecast.store.jobs import Jobs
 from rimecast.store.runs import Runs
 from rimecast.store.sites import Sites
@@ -42,6 +43,8 @@ class Store:
         """Remove the files of work that was killed halfway. It never waits for, or touches, work under way."""
         self.sites.sweep()
         self.runs.sweep()
+        for name in abandoned(self.home, "scratch"):
+            shutil.rmtree(self.home / "scratch" / name, ignore_errors=True)
 
     def close(self) -> None:
         self._open.close()

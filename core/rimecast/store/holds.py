@@ -1,9 +1,11 @@
 """Marks that say "in use", which the operating system drops when their process ends, however it ends."""
 
+import shutil
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from uuid import uuid4
 
 from filelock import FileLock, Timeout
 
@@ -40,3 +42,21 @@ def held(home: Path) -> set[str]:
         except FileNotFoundError:
             continue
     return names
+
+
+@contextmanager
+def scratch_folder(home: Path) -> Iterator[Path]:
+    """An empty folder on the home's disk, for the length of the block."""
+    folder = home / "scratch" / uuid4().hex
+    with hold(home, folder.name):
+        try:
+            folder.mkdir(parents=True)
+            yield folder
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+def abandoned(home: Path, folder: str) -> set[str]:
+    """The entries of a folder that nobody holds. They are listed first, because a hold comes before its entry."""
+    names = {path.name for path in (home / folder).glob("*")}
+    return names and names - held(home)

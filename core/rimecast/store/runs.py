@@ -1,8 +1,9 @@
 """Stored results, such as a trained model: a summary in the database and a folder of files."""
 
 import shutil
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -16,6 +17,8 @@ from rimecast.store.database import Database, site_is_gone
 from rimecast.store.disk import flush, new_file, storing
 from rimecast.store.holds import abandoned, hold
 from rimecast.store.schema import now, runs
+
+_LONGEST_WRITE_SECONDS = 24 * 3600
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,10 @@ class Runs:
             folders -= set(connection.scalars(sa.select(runs.c.folder)))
         for name in folders:
             shutil.rmtree(self._folder / name, ignore_errors=True)
+        for scratch in self._folder.glob("*/.*"):  # left by `add_file`
+            with suppress(OSError):
+                if time.time() - scratch.stat().st_mtime > _LONGEST_WRITE_SECONDS:
+                    scratch.unlink()
 
     def get(self, run_id: int) -> Run:
         with self._database.read() as connection:

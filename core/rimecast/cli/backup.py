@@ -1,0 +1,43 @@
+"""`backup` and `restore`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rimecast.cli.output import progress_bar, show, table
+from rimecast.cli.session import open_workspace, session
+
+if TYPE_CHECKING:
+    from rimecast.workflows.backup import BackupSummary
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help="The backup, a ZIP file.")]
+Replace = Annotated[bool, typer.Option("--replace", help="Discard the data that the home and its database hold.")]
+
+
+def backup(file: File) -> None:
+    """Write every site, model and setting made in the dashboard to one file. Rimecast may keep running."""
+    from rimecast.workflows.backup import write_backup
+
+    with open_workspace() as workspace, progress_bar() as progress:
+        summary = write_backup(workspace, file, progress)
+    show(summary, f"Backed up {workspace.home} to {file}.", _described(summary))
+
+
+def restore(file: File, replace: Replace = False) -> None:
+    """Fill a home from a backup. Stop Rimecast first."""
+    from rimecast.workflows.backup import restore_backup
+
+    with progress_bar() as progress:
+        summary = restore_backup(file, session.home, replace, progress)
+    show(summary, f"Restored {file}.", _described(summary))
+
+
+def _described(summary: "BackupSummary") -> str:
+    rows = [
+        ("Made (UTC)", summary.created_at),
+        ("Sites", ", ".join(summary.sites) or "none"),
+        ("Files", summary.files),
+        ("Size", f"{summary.size_bytes / 1e6:,.1f} MB"),
+    ]
+    return table([], rows)
