@@ -47,3 +47,11 @@ def test_serve_answers_and_leaves_no_process_behind(home, tmp_path, name):
         finally:
             server.kill()
     wait_for(lambda: has_ended(dashboard.pid), 20)
+
+
+def test_a_name_beyond_loopback_is_refused_without_sign_in(home, monkeypatch):
+    monkeypatch.setenv("RIMECAST_SERVER_ALLOWED_HOSTS", "ice.example.com")
+    with socket.create_server(("127.0.0.1", 0)) as taken:  # so that nothing starts even if the rule fails
+        result = CliRunner().invoke(app, ["serve", "--port", str(taken.getsockname()[1]), "--no-browser"])
+    assert result.exit_code == 2
+    assert "--public-read-only" in result.stderr

@@ -18,7 +18,9 @@ def show(page: Context) -> None:
     )
     job = latest_job(page.workspace, "import-model", page.site.name)
     job_panel(page.workspace, job)
-    upload = action_uploader("Model file", "safetensors", help="It is tested as it is on the last fifth of this site.")
+    upload = action_uploader(
+        "Model file", type="safetensors", help="It is tested as it is on the last fifth of this site."
+    )
     if upload is None:
         return
     path = stage_upload(page.workspace, upload.name, upload)
