@@ -79,5 +79,5 @@ def test_every_page_renders_on_both_demo_sites_and_the_past_can_be_replayed(brow
         dashboard.go_to("Forecast")
         dashboard.wait_for("Replay of 28 Dec 2014 06:00")
         dashboard.click("Newest")
-        dashboard.wait_for("Forecast issued where the data ends")
+        dashboard.wait_for("This is a past forecast")
         dashboard.assert_no_error()

@@ -4,7 +4,7 @@ import streamlit as st
 
 from rimecast.workflows.runs import list_runs
 from rimecast_dashboard.context import Context
-from rimecast_dashboard.evaluate import episodes, flattery, money, probabilities, skill, stored
+from rimecast_dashboard.evaluate import episodes, flattery, in_service, money, probabilities, skill, stored
 from rimecast_dashboard.evaluate.choice import OWN, Choice, pick
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.display import Headline, answer, show_headlines, show_tabs
@@ -22,7 +22,7 @@ def render(page: Context) -> None:
     _show_answer(page, choice)
     tabs = {"Skill": skill.show, "Probabilities": probabilities.show}
     if choice.run.in_service_ready:
-        tabs |= {"Episodes": episodes.show, "Energy and money": money.show}
+        tabs |= {"Episodes": episodes.show, "Energy and money": money.show, "In service": in_service.show}
     tabs |= {
         "How it was made": lambda page, choice: show_method(page, choice.run),
         "Random split": flattery.show,

@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from rimecast.evaluation.outlook import Outlook
+from rimecast.evaluation.outlook import POSSIBLE, Outlook
 from rimecast.evaluation.reasons import reasons
 from rimecast.features.evidence import HORIZON_HOURS, HOUR
 from rimecast_dashboard.charts import style
@@ -16,6 +16,7 @@ from rimecast_dashboard.widgets.as_of import find_forecast, pick_moment, serving
 from rimecast_dashboard.widgets.display import Headline, answer, show_chart, show_headlines, show_table
 from rimecast_dashboard.widgets.outlook import (
     ahead_sentence,
+    lead_sentence,
     loss_headlines,
     peak_headline,
     show_basis,
@@ -45,14 +46,16 @@ def render(page: Context) -> None:
         return
     outlook = shown.outlook(turbine)
     now = _FARM_NOW[outlook.state] if turbine is None else f"{text.code(turbine)} {_NOW[outlook.state]}"
-    answer(f"{now}. {ahead_sentence(outlook, page.zone)}")
+    answer(lead_sentence(page, shown, f"{now}.", ahead_sentence(outlook, page.zone), outlook.peak > POSSIBLE))
     show_basis(page, shown)
-    show_headlines(
-        peak_headline(outlook, page.zone), _onset_headline(outlook, page.zone), *loss_headlines(outlook, page)
-    )
-    with st.container(border=True):
-        st.markdown(f":material/help: **Why.** {text.plain(' '.join(reasons(outlook, page.zone)))}")
-    show_advice(page, shown, turbine)
+    if not shown.doubtful or outlook.onset is not None:
+        show_headlines(
+            peak_headline(outlook, page.zone), _onset_headline(outlook, page.zone), *loss_headlines(outlook, page)
+        )
+        with st.container(border=True):
+            st.markdown(f":material/help: **Why.** {text.plain(' '.join(reasons(outlook, page.zone)))}")
+        if not shown.outdated:
+            show_advice(page, shown, turbine)
     show_chart(
         timeline(outlook.hours, *_measured(page, outlook), page.zone),
         "Hour by hour",
@@ -64,7 +67,7 @@ def render(page: Context) -> None:
         show_table(
             table, "Hourly forecast", "One row for each hour ahead.", formats=dict.fromkeys(table.columns[1:], "%,.0f")
         )
-    show_trust(shown)
+    show_trust(page, shown)
 
 
 def _measured(page: Context, outlook: Outlook) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from rimecast.evaluation.outlook import Outlook, by_turbine
+from rimecast.evaluation.outlook import POSSIBLE, Outlook, by_turbine
 from rimecast_dashboard.charts import style
 from rimecast_dashboard.charts.forecast import risk_map
 from rimecast_dashboard.context import Context
@@ -12,32 +12,47 @@ from rimecast_dashboard.widgets.advice import show_advice
 from rimecast_dashboard.widgets.alerts import show_unacknowledged
 from rimecast_dashboard.widgets.as_of import find_forecast, pick_moment, serving_run
 from rimecast_dashboard.widgets.display import Headline, answer, show_chart, show_headlines, show_table
+from rimecast_dashboard.widgets.freshness import keep_current
 from rimecast_dashboard.widgets.notices import link
-from rimecast_dashboard.widgets.outlook import ahead_sentence, loss_headlines, show_basis, show_trust, when
+from rimecast_dashboard.widgets.outlook import (
+    ahead_sentence,
+    lead_sentence,
+    loss_headlines,
+    show_basis,
+    show_trust,
+    when,
+)
 
 
 def render(page: Context) -> None:
     show_unacknowledged(page)
     run = serving_run(page)
     if run is None:
+        keep_current(page)
         return
     top = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         moment = pick_moment(page)
+    if moment is None:
+        keep_current(page)
     shown = find_forecast(page, run, moment)
     if shown is None:
         return
     farm, turbines = shown.outlook(), by_turbine(shown.outlooks, shown.issued_at)
     with top:
-        answer(f"{_now_sentence(farm, len(turbines))} {_ahead_sentence(farm, turbines, page.zone)}")
+        foresees_ice = any(one.peak > POSSIBLE for one in turbines)
+        now, ahead = _now_sentence(farm, len(turbines)), _ahead_sentence(farm, turbines, page.zone)
+        answer(lead_sentence(page, shown, now, ahead, foresees_ice))
         show_basis(page, shown)
-        show_headlines(*_headlines(farm, turbines, page.zone), *loss_headlines(farm, page))
-        show_advice(page, shown)
+        blind = shown.doubtful and all(one.onset is None for one in turbines)
+        show_headlines(*_headlines(farm, turbines, page.zone, blind), *([] if blind else loss_headlines(farm, page)))
+        if not (blind or shown.outdated):
+            show_advice(page, shown)
 
     probability = pd.DataFrame({one.turbine: one.hours["probability"] for one in turbines})
     show_chart(
         risk_map(probability, page.zone, _happened(page, probability) if shown.replayed else None),
-        "Icing risk, next 48 hours",
+        "Icing risk, as last forecast" if shown.outdated else "Icing risk, next 48 hours",
         "Each cell is one turbine for one hour, and the bluer it is, the likelier is ice. "
         "In a replay, dots mark the hours that were then labelled iced.",
     )
@@ -50,7 +65,7 @@ def render(page: Context) -> None:
         formats={table.columns[-2]: "%,.1f", table.columns[-1]: "%,.0f"},
         column_config={"Peak chance of ice": chance},
     )
-    show_trust(shown)
+    show_trust(page, shown)
     with st.container(horizontal=True):
         link("forecast", "See the hours and the reasons")
         link("evaluate", "See how far to trust it")
@@ -74,7 +89,7 @@ def _ahead_sentence(farm: Outlook, turbines: list[Outlook], zone: str) -> str:
     return ahead_sentence(farm if onsets else max(turbines, key=lambda one: one.peak), zone)
 
 
-def _headlines(farm: Outlook, turbines: list[Outlook], zone: str) -> list[Headline]:
+def _headlines(farm: Outlook, turbines: list[Outlook], zone: str, blind: bool) -> list[Headline]:
     onsets = [one.onset for one in turbines if one.onset is not None]
     return [
         Headline(
@@ -85,7 +100,7 @@ def _headlines(farm: Outlook, turbines: list[Outlook], zone: str) -> list[Headli
         ),
         Headline(
             "Ice likely within 48 h",
-            f"{len(onsets)} of {len(turbines)}",
+            "Unknown" if blind else f"{len(onsets)} of {len(turbines)}",
             "Turbines whose chance of ice passes 50 % in at least one hour.",
             f"First at {when(min(onsets), zone)}" if onsets else None,
         ),

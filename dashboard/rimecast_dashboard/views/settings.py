@@ -1,7 +1,7 @@
 """Site, turbines, price, weather source and alerts."""
 
 from rimecast_dashboard.context import Context
-from rimecast_dashboard.settings import alerts, backup, manage, site, turbines
+from rimecast_dashboard.settings import alerts, backup, live, manage, site, turbines
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.display import answer, show_tabs
 from rimecast_dashboard.widgets.notices import lacks
@@ -9,6 +9,7 @@ from rimecast_dashboard.widgets.notices import lacks
 _TABS = {
     "Site and price": site.show,
     "Turbines and status codes": turbines.show,
+    "Live data": live.show,
     "Alerts": alerts.show,
     "Backup": backup.show,
     "Rename or delete": manage.show,

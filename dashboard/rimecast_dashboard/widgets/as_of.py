@@ -14,9 +14,11 @@ from rimecast.jobs import list_jobs, submit
 from rimecast.labels import periods_of
 from rimecast.workflows.detection import detector_in_service, with_detection
 from rimecast.workflows.forecasting import find_outlooks, read_outlooks
+from rimecast.workflows.live.freshness import Freshness, freshness
 from rimecast.workflows.runs import ModelRun, list_runs, run_in_service
 from rimecast_dashboard.context import Context
 from rimecast_dashboard.widgets import text
+from rimecast_dashboard.widgets.freshness import show_staleness
 from rimecast_dashboard.widgets.job_panel import job_panel, latest_job
 from rimecast_dashboard.widgets.notices import lacks
 
@@ -31,7 +33,27 @@ class Shown:
     outlooks: Outlooks
     issued_at: pd.Timestamp
     replayed: bool
+    fresh: Freshness
     detector: ModelRun | None = None
+
+    @property
+    def live(self) -> bool:
+        return self.fresh.live and not self.replayed
+
+    @property
+    def outdated(self) -> bool:
+        """A live site's forecast that cannot speak of the present."""
+        return self.live and (self.fresh.data_stale or self.fresh.is_old(self.issued_at))
+
+    @property
+    def doubtful(self) -> bool:
+        """Whether it may be missing ice, so that its lack of ice means nothing."""
+        return self.outdated or (self.live and self.fresh.weather_stale)
+
+    @property
+    def past(self) -> bool:
+        """The newest forecast of a site that is not live, from data that ended a while ago."""
+        return not self.replayed and not self.fresh.live and self.fresh.is_old(self.issued_at)
 
     def outlook(self, turbine: str | None = None) -> Outlook:
         return Outlook.at(self.outlooks, self.issued_at, turbine)
@@ -41,7 +63,10 @@ def serving_run(page: Context) -> ModelRun | None:
     """The run in service; without one, says what to do and returns None."""
     if any(run.in_service_ready for run in list_runs(page.workspace, page.site.name)):
         return run_in_service(page.workspace, page.site.name)
-    if any(job.kind in ("train", "demo") for job in list_jobs(page.workspace, page.site.name, active=True)):
+    fresh = freshness(page.workspace, page.site.name)
+    show_staleness(page, fresh)
+    training = ("train", "demo", "update") if fresh.live else ("train", "demo")
+    if any(job.kind in training for job in list_jobs(page.workspace, page.site.name, active=True)):
         st.info("A model is being trained. Its forecast will appear here.", icon=":material/hourglass_top:")
     elif page.workspace.user.role == "analyst" and st.button("Forecast with the default model", type="primary"):
         submit(page.workspace, "train", page.site.name)
@@ -102,11 +127,16 @@ def find_forecast(page: Context, run: ModelRun, moment: pd.Timestamp | None) -> 
     outlooks = None if path is None else _read(path)
     # A coarser forecast step can round the issue time a little past the data's end, but never before it.
     behind = moment is None and outlooks is not None and outlooks.issued_at[-1] < page.site.end
-    if outlooks is None or behind:
+    fresh = freshness(page.workspace, page.site.name)
+    # A live site's updates catch up by themselves.
+    if outlooks is None or (behind and not fresh.live):
         _make(page, run, moment)
     if outlooks is None:
+        if moment is None:
+            show_staleness(page, fresh)
         return None
-    return _with_detector(page, Shown(run, outlooks, moment or outlooks.issued_at[-1], moment is not None))
+    shown = _with_detector(page, Shown(run, outlooks, moment or outlooks.issued_at[-1], moment is not None, fresh))
+    return replace(shown, outlooks=fresh.as_of_now(shown.outlooks)) if shown.live else shown
 
 
 def _with_detector(page: Context, shown: Shown) -> Shown:
@@ -116,7 +146,7 @@ def _with_detector(page: Context, shown: Shown) -> Shown:
         return shown
     if outlooks := with_detection(shown.outlooks, shown.issued_at, detector):
         return replace(shown, outlooks=outlooks, detector=detector)
-    if not shown.replayed and page.workspace.user.role == "analyst":
+    if not shown.replayed and not shown.live and page.workspace.user.role == "analyst":
         job = latest_job(page.workspace, "detect", page.site.name)
         if job is None or job.state == "done":
             submit(page.workspace, "detect", page.site.name)

@@ -5,10 +5,12 @@ import streamlit as st
 
 from rimecast.evaluation.backtest import EPISODES_TO_JUDGE
 from rimecast.evaluation.outlook import POSSIBLE, Outlook
+from rimecast.features.evidence import HORIZON_HOURS, HOUR
 from rimecast_dashboard.context import Context
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.as_of import Shown
 from rimecast_dashboard.widgets.display import Headline
+from rimecast_dashboard.widgets.freshness import show_staleness, show_weather_credit
 from rimecast_dashboard.widgets.runs import run_title, show_out_of_date
 
 
@@ -29,6 +31,24 @@ def ahead_sentence(outlook: Outlook, zone: str) -> str:
     return (
         "No more ice is expected in the next 48 hours." if outlook.iced_now else "No ice is expected within 48 hours."
     )
+
+
+def lead_sentence(page: Context, shown: Shown, now: str, ahead: str, foresees_ice: bool) -> str:
+    """`now` and `ahead` as far as they can be trusted: a warning always stands, and a reassurance only when fresh."""
+    fresh = shown.fresh
+    if shown.outdated:
+        cause = (
+            f"There has been no data for {text.duration(fresh.data_age)}"
+            if fresh.data_stale
+            else f"The newest forecast is {text.duration(fresh.now - shown.issued_at)} old"
+        )
+        warning = f" The last forecast said: {ahead}" if foresees_ice else ""
+        return f"{cause}, so the present state is not known.{warning}"
+    if shown.doubtful and not foresees_ice:
+        return f"{now} The weather forecast is stale, so coming ice may be missed."
+    if shown.past:
+        return f"As of {text.time(shown.issued_at, page.zone)}: {now} {ahead}"
+    return f"{now} {ahead}"
 
 
 def peak_headline(outlook: Outlook, zone: str) -> Headline:
@@ -69,9 +89,21 @@ def show_basis(page: Context, shown: Shown) -> None:
     age = pd.Timestamp.now("UTC") - shown.issued_at
     if shown.replayed:
         st.caption(f"Replay of {issued}, from only what was known by then.")
+    elif shown.past:
+        ago = "" if page.site.simulated else f", {text.duration(age)} ago"
+        st.info(
+            f"**This is a past forecast,** issued on {issued}{ago}. No newer data has been added, "
+            "so it does not describe the present.",
+            icon=":material/history:",
+        )
+    elif shown.outdated and age > HORIZON_HOURS * HOUR:
+        st.caption(f"This is a past forecast, issued on {issued}.")
+        show_staleness(page, shown.fresh, shown.issued_at)
     else:
-        ago = f", {text.duration(age)} ago" if age > pd.Timedelta(0) and not page.site.simulated else ""
-        st.caption(f"Forecast issued where the data ends: {issued}{ago}.")
+        ages = {"Newest data": shown.fresh.data_age, "Weather forecast": shown.fresh.weather_age}
+        known = [f"{name}: {text.duration(age.round('min'))} old." for name, age in ages.items() if age is not None]
+        st.caption(" ".join([f"Forecast for the 48 hours from {issued}.", *known]))
+        show_staleness(page, shown.fresh, shown.issued_at)
     show_out_of_date(page, shown.run)
     if shown.detector:
         st.caption(f"The present state is judged by the detector in {text.plain(run_title(shown.detector))}.")
@@ -83,7 +115,7 @@ def show_basis(page: Context, shown: Shown) -> None:
         )
 
 
-def show_trust(shown: Shown) -> None:
+def show_trust(page: Context, shown: Shown) -> None:
     """How the model did in its test, in one line."""
     run = shown.run
     record = f"F1 {run.metrics['f1']:.2f}, against {run.baselines['persistence']['f1']:.2f} for assuming no change"
@@ -94,3 +126,4 @@ def show_trust(shown: Shown) -> None:
     )
     caveat = "That is too little icing to judge it by." if run.episodes < EPISODES_TO_JUDGE else ""
     st.caption(f"Model: {text.plain(run.name)}, run {run.id}. {tested} {caveat}")
+    show_weather_credit(page)

@@ -108,6 +108,8 @@ def _connect(address: str) -> tuple[sa.URL, sa.Connection]:
     """What a driver says of a failed connection quotes the address, so none of it is passed on."""
     try:
         url = sa.make_url(address)
+        if url.drivername == "postgresql":  # The driver of Rimecast's own extra.
+            url = url.set(drivername="postgresql+psycopg")
         if url.get_backend_name() == "sqlite" and url.database:
             file = url.database if url.database.startswith("file:") else Path(url.database).resolve().as_uri()
             url = url.set(database=file).update_query_dict({"mode": "ro", "uri": "true"})
