@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 import streamlit as st
 
-from rimecast.errors import RimecastError
+from rimecast.errors import InputError, RimecastError
 from rimecast.workflows.access import ANONYMOUS, MODE_VARIABLE, PUBLIC, SIGN_IN, is_current, read_auth, user_of
 from rimecast.workflows.workspace import User, home_folder, local_user
 from rimecast_dashboard.widgets import text
@@ -25,7 +25,12 @@ def identify() -> Visitor:
     """The lists are read on every run, so taking someone off them needs no restart."""
     mode = os.environ.get(MODE_VARIABLE, "").split(",")
     stranger = ANONYMOUS if PUBLIC in mode else None
-    auth = read_auth(home_folder())
+    try:
+        auth = read_auth(home_folder())
+    except InputError:
+        if SIGN_IN in mode:
+            raise
+        auth = None  # A slip in the file must not hide the forecast where no list guards it.
     if (auth is not None) != (SIGN_IN in mode):
         raise RimecastError(
             "The sign-in settings are not those that Rimecast was started with.",
@@ -51,7 +56,7 @@ def show_door(visitor: Visitor) -> None:
             st.button("Sign out", icon=":material/logout:", on_click=st.logout)
         else:
             st.title("Rimecast", anchor=False)
-            st.markdown("Blade icing forecasts for wind farms. Use your organisation's account to go on.")
+            st.markdown("Blade icing forecasts for wind farms.  \nSign in with your organisation's account.")
             st.button("Sign in", type="primary", icon=":material/login:", on_click=st.login)
 
 

@@ -106,7 +106,7 @@ def test_an_analyst_and_a_viewer_keep_their_own_roles(team, visit):
 
     # The sign-in worked, so the secrets reached Streamlit, and by none of these ways.
     arguments = " ".join(word for child in psutil.Process().children(recursive=True) for word in child.cmdline())
-    assert "dashboard_process" in arguments
+    assert "rimecast_dashboard.process" in arguments
     files = [path for path in workspace.home.parent.rglob("*") if path.is_file() and path.name != "rimecast.toml"]
     for secret in (CLIENT_SECRET, COOKIE_SECRET):
         assert secret not in arguments and not was_sent(analyst, secret)

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 from datetime import UTC, datetime
+from io import BytesIO
+from zipfile import ZipFile
 
 import pandas as pd
 import pytest
@@ -10,7 +12,7 @@ from rimecast.jobs import submit
 from rimecast.store.alerts import Message
 from rimecast.workflows.access import MODE_VARIABLE, PUBLIC, SIGN_IN
 from rimecast.workflows.alerts.history import acknowledge
-from rimecast.workflows.corrections import add_correction, list_corrections, undo_correction
+from rimecast.workflows.corrections import add_correction, list_corrections, restore_correction, undo_correction
 from rimecast.workflows.importing import import_files, store_farm
 from rimecast.workflows.training import train
 from rimecast.workflows.workspace import User, Workspace
@@ -90,6 +92,25 @@ def test_those_who_are_let_in_see_what_is_withheld(shared, monkeypatch):
     monkeypatch.delenv(MODE_VARIABLE)
     assert str(shared.home) in words(open_page("train"))
     assert ANALYST in everything(open_page("settings", tab="Alerts"))
+
+
+def test_a_downloaded_report_names_nobody(shared, monkeypatch):
+    downloads = {}
+    monkeypatch.setattr("streamlit.download_button", lambda label, data, name, *_, **__: downloads.update({name: data}))
+    restore_correction(shared, "North", list_corrections(shared, "North")[0].id)
+    open_page("losses")
+    with ZipFile(BytesIO(downloads["icing-losses-north.xlsx"]())) as workbook:
+        content = "".join(workbook.read(name).decode() for name in workbook.namelist() if name.endswith(".xml"))
+    assert "an analyst" in content and ANALYST not in content
+
+
+def test_a_slip_in_the_settings_locks_the_door_only_where_there_is_sign_in(monkeypatch, tmp_path):
+    open_page("overview")
+    (tmp_path / "broken.toml").write_text("[auth")
+    monkeypatch.setenv("RIMECAST_SETTINGS", str(tmp_path / "broken.toml"))
+    assert "North" in words(open_page("overview"))
+    monkeypatch.setenv(MODE_VARIABLE, SIGN_IN)
+    assert "North" not in words(open_page("overview"))
 
 
 def test_losing_the_sign_in_settings_locks_the_door(monkeypatch):

@@ -52,7 +52,7 @@ def serve(port: Port = PORT, host: Host = HOST, browser: Browser = True, public:
         if os.environ.get("RIMECAST_DEMOS") != "0":
             queue_demos(workspace)
         dashboard = start_child(
-            "rimecast.cli.dashboard_process",
+            "rimecast_dashboard.process",
             *streamlit_arguments(host, port, names, uploads=auth is not None or not public),
             env={"RIMECAST_HOME": str(workspace.home), access.MODE_VARIABLE: mode},
             cwd=bundled_folder(),  # Streamlit takes the theme from .streamlit/ in its working directory

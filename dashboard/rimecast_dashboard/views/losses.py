@@ -1,6 +1,7 @@
 """What did ice cost, by turbine, month and event?"""
 
 import re
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -24,6 +25,7 @@ from rimecast_dashboard.widgets.loss_events import show_events
 from rimecast_dashboard.widgets.loss_study import show_amounts, study_for
 from rimecast_dashboard.widgets.method_comparison import show_method_comparison
 from rimecast_dashboard.widgets.notices import guarded, link, show_notes
+from rimecast_dashboard.widgets.permissions import person
 from rimecast_dashboard.widgets.settings_form import settings_form
 
 _GROUPINGS: dict[str, Grouping] = {"Month": "month", "Turbine": "turbine", "Winter": "winter"}
@@ -130,6 +132,7 @@ def _lead(page: Context, study: LossStudy) -> None:
 
 def _downloads(page: Context, study: LossStudy, recipe: LabelRecipe) -> None:
     site, saved, corrections = page.site, page.recipe(), list_corrections(page.workspace, page.site.name)
+    corrections = [replace(one, author=person(one.author)) for one in corrections]
 
     def content(form: Format) -> bytes:
         # A download is made outside the page's run, where the cache's spinners cannot be drawn.

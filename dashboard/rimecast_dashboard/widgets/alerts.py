@@ -21,11 +21,11 @@ def show_unacknowledged(page: Context) -> None:
         return
     with place.container(border=True):
         for alert in waiting[:MOST_SHOWN]:
-            with st.container(horizontal=True, vertical_alignment="center"):
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.markdown(_in_words(alert, page.zone), width="stretch")
                 _button(page, "Acknowledge", f"acknowledge-{alert.id}", [alert.id])
         if len(waiting) > MOST_SHOWN:
-            with st.container(horizontal=True, vertical_alignment="center"):
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 older = text.count(len(waiting) - MOST_SHOWN, "older alert")
                 st.caption(f"Also unacknowledged: {older}, listed under Alerts in Settings.", width="stretch")
                 # An alert that arrives in between changes the key, so nobody acknowledges what they have not seen.
