@@ -33,6 +33,9 @@ def merge_rows(stored: pd.DataFrame | None, new: pd.DataFrame, replace: bool = F
     """Merge two tables on their unique index. Numbers that agree to six figures count as the same."""
     if stored is None:
         return new, Change(added=len(new))
+    # Live data nearly always just follows on, and matching it against years of rows would take most of an update.
+    if len(stored) and len(new) and stored.index[-1] < new.index[0] and set(new) == set(stored) and "flags" in new:
+        return pd.concat([stored, new]), Change(added=len(new))
     index = stored.index.union(new.index)
     known = index.isin(stored.index)
     filled, conflicts = np.zeros(len(index), bool), np.zeros(len(index), bool)
