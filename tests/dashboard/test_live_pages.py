@@ -50,6 +50,7 @@ def test_stale_data_is_never_shown_as_no_ice(workspace):
     app = open_page("overview")
     assert [metric.value for metric in app.metric] == ["Unknown", "Unknown"]
     assert set(app.dataframe[0].value["Now"]) == {"No data"}
+    assert app.dataframe[0].value["Peak chance of ice"].isna().all() and "Icing risk" not in words(app)
 
 
 def test_nor_is_stale_weather_or_an_old_forecast(workspace):

@@ -32,9 +32,9 @@ def show(page: Context, choice: Choice) -> None:
     st.markdown(f"**{_verdict(found, choice.threshold)}**")
     caveat = " That is too little icing to judge by." if found.episodes < EPISODES_TO_JUDGE else ""
     st.caption(
-        f"{text.count(found.forecasts, 'forecast')} issued from {text.time(found.first, page.zone)} to "
-        f"{text.time(found.last, page.zone)}, by whichever run was in service then, scored hour by hour at all "
-        f"horizons against today's labels. They cover {text.count(found.episodes, 'icing episode')}.{caveat}"
+        f"{text.count(found.forecasts, 'forecast')} issued since {text.time(found.first, page.zone)}, "
+        "by whichever run was in service then, scored hour by hour at all "
+        f"horizons against today's labels. Those hours had {text.count(found.episodes, 'icing episode')}.{caveat}"
     )
     left, right = st.columns([2, 3], gap="large")
     with left:

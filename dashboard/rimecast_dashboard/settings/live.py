@@ -52,6 +52,7 @@ def _updates(page: Context) -> None:
             "Files that were not imported",
             "Each is tried again when it changes, or with “Update now”. "
             "To settle a question about its columns or units, import one such file on the Data page.",
+            row_height=72,
         )
 
 

@@ -10,7 +10,7 @@ from rimecast_dashboard.context import Context
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.advice import show_advice
 from rimecast_dashboard.widgets.alerts import show_unacknowledged
-from rimecast_dashboard.widgets.as_of import find_forecast, pick_moment, serving_run
+from rimecast_dashboard.widgets.as_of import Shown, find_forecast, pick_moment, serving_run
 from rimecast_dashboard.widgets.display import Headline, answer, show_chart, show_headlines, show_table
 from rimecast_dashboard.widgets.freshness import keep_current
 from rimecast_dashboard.widgets.notices import link
@@ -49,14 +49,12 @@ def render(page: Context) -> None:
         if not (blind or shown.outdated):
             show_advice(page, shown)
 
-    probability = pd.DataFrame({one.turbine: one.hours["probability"] for one in turbines})
-    show_chart(
-        risk_map(probability, page.zone, _happened(page, probability) if shown.replayed else None),
-        "Icing risk, as last forecast" if shown.outdated else "Icing risk, next 48 hours",
-        "Each cell is one turbine for one hour, and the bluer it is, the likelier is ice. "
-        "In a replay, dots mark the hours that were then labelled iced.",
-    )
+    # An empty map, or a chance of 0 %, would say that there is no ice.
+    if foresees_ice or not shown.doubtful:
+        _show_map(page, shown, turbines)
     table = _table(turbines, page)
+    if shown.doubtful and not foresees_ice:
+        table[table.select_dtypes("number").columns] = float("nan")
     chance = st.column_config.ProgressColumn(format="%.0f %%", min_value=0, max_value=100, color=style.ICE)
     show_table(
         table,
@@ -69,6 +67,16 @@ def render(page: Context) -> None:
     with st.container(horizontal=True):
         link("forecast", "See the hours and the reasons")
         link("evaluate", "See how far to trust it")
+
+
+def _show_map(page: Context, shown: Shown, turbines: list[Outlook]) -> None:
+    probability = pd.DataFrame({one.turbine: one.hours["probability"] for one in turbines})
+    show_chart(
+        risk_map(probability, page.zone, _happened(page, probability) if shown.replayed else None),
+        "Icing risk, as last forecast" if shown.outdated else "Icing risk, next 48 hours",
+        "Each cell is one turbine for one hour, and the bluer it is, the likelier is ice. "
+        "In a replay, dots mark the hours that were then labelled iced.",
+    )
 
 
 def _now_sentence(farm: Outlook, count: int) -> str:

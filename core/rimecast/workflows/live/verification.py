@@ -30,7 +30,6 @@ class Verification:
 
     forecasts: int
     first: pd.Timestamp
-    last: pd.Timestamp
     episodes: int
     model: Tally
     persistence: Tally
@@ -46,8 +45,8 @@ def verify(workspace: Workspace, site: str, labels: Labels, since: datetime | No
         for issued_at in [pd.Timestamp(kept.summary["first"])]
         if issued_at + HOUR <= info.end and (since is None or issued_at >= since)
     ]
-    # The list is newest first, so of several forecasts for one moment the earliest made is scored.
-    folders = dict(served)
+    # Of several forecasts for one moment, the last made is the one that stood.
+    folders = dict(reversed(served))
     if not folders:
         return None
     times = sorted(folders)
@@ -60,7 +59,7 @@ def verify(workspace: Workspace, site: str, labels: Labels, since: datetime | No
             by_fleet[outlooks.turbines].append(outlooks)
         tallies += [_tallies(group, truth, list(labels)) for group in by_fleet.values()]
     model, persistence = (reduce(add, parts) for parts in zip(*tallies, strict=True))
-    return Verification(len(times), times[0], times[-1], count_episodes(truth.iced, truth.times), model, persistence)
+    return Verification(len(times), times[0], count_episodes(truth.iced, truth.times), model, persistence)
 
 
 def hourly_truth(labels: Labels, start: pd.Timestamp, end: pd.Timestamp, step: pd.Timedelta) -> Truth:
