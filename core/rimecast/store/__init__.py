@@ -13,7 +13,7 @@ from rimecast.store.corrections import Corrections
 from rimecast.store.database import Database
 from rimecast.store.disk import storing
 from rimecast.store.documents import Documents, Shelf
-from rimecast.store.holds import abandoned, hold
+from rimecast.store.holds import abandoned_scratch, hold
 from rimecast.store.jobs import Jobs
 from rimecast.store.runs import Runs
 from rimecast.store.sites import Sites
@@ -42,9 +42,10 @@ class Store:
     def sweep(self) -> None:
         """Remove the files of work that was killed halfway. It never waits for, or touches, work under way."""
         self.sites.sweep()
-        self.runs.sweep()
-        for name in abandoned(self.home, "scratch"):
-            shutil.rmtree(self.home / "scratch" / name, ignore_errors=True)
+        # A draft has a scratch folder of its own name, which spares a search through a winter's runs.
+        for folder in abandoned_scratch(self.home):
+            self.runs.drop_draft(folder.name)
+            shutil.rmtree(folder, ignore_errors=True)
 
     def close(self) -> None:
         self._open.close()

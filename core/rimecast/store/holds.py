@@ -45,9 +45,9 @@ def held(home: Path) -> set[str]:
 
 
 @contextmanager
-def scratch_folder(home: Path) -> Iterator[Path]:
+def scratch_folder(home: Path, name: str = "") -> Iterator[Path]:
     """An empty folder on the home's disk, for the length of the block."""
-    folder = home / "scratch" / uuid4().hex
+    folder = home / "scratch" / (name or uuid4().hex)
     with hold(home, folder.name):
         try:
             folder.mkdir(parents=True)
@@ -56,7 +56,8 @@ def scratch_folder(home: Path) -> Iterator[Path]:
             shutil.rmtree(folder, ignore_errors=True)
 
 
-def abandoned(home: Path, folder: str) -> set[str]:
-    """The entries of a folder that nobody holds. They are listed first, because a hold comes before its entry."""
-    names = {path.name for path in (home / folder).glob("*")}
-    return names and names - held(home)
+def abandoned_scratch(home: Path) -> list[Path]:
+    """The scratch folders of processes that were killed."""
+    # Listed first, because a hold comes before its folder.
+    folders, in_use = list((home / "scratch").glob("*")), held(home)
+    return [folder for folder in folders if folder.name not in in_use]

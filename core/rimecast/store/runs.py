@@ -1,9 +1,8 @@
 """Stored results, such as a trained model: a summary in the database and a folder of files."""
 
 import shutil
-import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -14,11 +13,9 @@ import sqlalchemy as sa
 
 from rimecast.errors import InputError
 from rimecast.store.database import Database, site_is_gone
-from rimecast.store.disk import flush, new_file, storing
-from rimecast.store.holds import abandoned, hold
+from rimecast.store.disk import flush, storing
+from rimecast.store.holds import scratch_folder
 from rimecast.store.schema import now, runs
-
-_LONGEST_WRITE_SECONDS = 24 * 3600
 
 
 @dataclass(frozen=True)
@@ -51,29 +48,27 @@ class Runs:
         """Fill the draft's folder and summary inside the block. Leaving it without an error publishes the run."""
         draft = Draft(self._folder / uuid4().hex)
         try:
-            with storing(), hold(self._folder.parent, draft.folder.name):
+            with storing(), scratch_folder(self._folder.parent, draft.folder.name):
                 draft.folder.mkdir(parents=True)
                 yield draft
                 for path in draft.folder.rglob("*"):
                     if path.is_file():
                         flush(path)
                 draft.id = self._publish(draft, site_id=site_id, kind=kind, name=name)
+        except KeyboardInterrupt:
+            self.drop_draft(draft.folder.name)
+            raise
         except Exception:
             shutil.rmtree(draft.folder, ignore_errors=True)
             raise
 
-    def sweep(self) -> None:
-        """Remove the folders that no run names and no living process is filling."""
-        # The rows are read last, because a draft is held until it has one.
-        folders = abandoned(self._folder.parent, self._folder.name)
-        with self._database.read() as connection:
-            folders -= set(connection.scalars(sa.select(runs.c.folder)))
-        for name in folders:
-            shutil.rmtree(self._folder / name, ignore_errors=True)
-        for scratch in self._folder.glob("*/.*"):  # left by `add_file`
-            with suppress(OSError):
-                if time.time() - scratch.stat().st_mtime > _LONGEST_WRITE_SECONDS:
-                    scratch.unlink()
+    def drop_draft(self, folder: str) -> None:
+        """Remove the folder that a dead process was filling, unless it got as far as publishing it."""
+        if (self._folder / folder).exists():
+            with self._database.read() as connection:
+                published = connection.scalar(sa.select(runs.c.id).filter_by(folder=folder))
+            if published is None:
+                shutil.rmtree(self._folder / folder, ignore_errors=True)
 
     def get(self, run_id: int) -> Run:
         with self._database.read() as connection:
@@ -100,8 +95,11 @@ class Runs:
         """Write to the yielded path; the file appears in the run's folder as `name` when the block ends."""
         if Path(name).name != name or name in {"", ".."}:
             raise ValueError(f"{name!r} is not a bare file name")
-        with new_file(self.get(run_id).folder / name) as scratch:
-            yield scratch
+        folder = self.get(run_id).folder
+        with storing(), scratch_folder(self._folder.parent) as scratch:
+            yield scratch / name
+            flush(scratch / name)
+            (scratch / name).replace(folder / name)
 
     def _publish(self, draft: Draft, **values: Any) -> int:
         insert = runs.insert().values(**values, created_at=now(), summary=draft.summary, folder=draft.folder.name)

@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
@@ -44,9 +44,9 @@ class Manifest:
         }
 
 
-def stored_files(home: Path) -> list[str]:
+def stored_files(home: Path, folders: Iterable[str] = FOLDERS) -> list[str]:
     """Paths within the home. Names that start with a dot are files still being written."""
-    paths = [path for folder in FOLDERS for path in (home / folder).rglob("[!.]*")]
+    paths = [path for folder in folders for path in (home / folder).rglob("[!.]*")]
     return sorted(path.relative_to(home).as_posix() for path in paths if path.is_file() and not path.is_symlink())
 
 

@@ -15,29 +15,30 @@ from rimecast.plain import plain
 from rimecast.progress import Progress, silent
 from rimecast.store import schema
 from rimecast.store.backup import tables
-from rimecast.store.backup.archive import FORMAT, MANIFEST, Manifest, checksum, stored_files
+from rimecast.store.backup.archive import FOLDERS, FORMAT, MANIFEST, Manifest, checksum, stored_files
 from rimecast.store.database import Database
-from rimecast.store.disk import new_file, storing
+from rimecast.store.disk import new_file, storing, sweep
 from rimecast.store.holds import scratch_folder
 from rimecast.store.sites import data_lock
 
 
 def save(database: Database, home: Path, target: Path, progress: Progress = silent) -> Manifest:
     """Imports wait only while the moment is pinned, not while it is packed."""
-    progress(0, "Waiting for imports to finish")
-    manifest = None
-    while manifest is None:
-        with storing(), scratch_folder(home) as pinned:
+    progress(0, "Gathering the data")
+    with storing(), scratch_folder(home) as pinned:
+        manifest = None
+        while manifest is None:
+            # Every issued forecast is a run, so most of the files are gathered before anyone has to wait.
+            _link_runs(_run_folders(database), home, pinned)
             with data_lock(home):
                 manifest = _pin(database, home, pinned)
-            if manifest is not None:
-                _pack(pinned, manifest, target, progress)
+        _pack(pinned, manifest, target, progress)
     return manifest
 
 
 def _pin(database: Database, home: Path, pinned: Path) -> Manifest | None:
-    """Lay out the backup's members in `pinned`. None if a run was deleted under our hands."""
-    (pinned / "tables").mkdir()
+    """Lay out the backup's members in `pinned`. None if a run was deleted before its files were secured."""
+    (pinned / "tables").mkdir(exist_ok=True)
     with database.read() as connection:
         for table in schema.metadata.sorted_tables:
             with (pinned / tables.member(table)).open("wb") as file:
@@ -46,21 +47,35 @@ def _pin(database: Database, home: Path, pinned: Path) -> Manifest | None:
         series = set(connection.scalars(sa.select(schema.series.c.file)))
         runs = set(connection.scalars(sa.select(schema.runs.c.folder)))
         last_ids = tables.last_ids(connection)
+    # A run's row goes before its files do, so those that still have a row were whole.
+    if not _link_runs(runs, home, pinned) <= _run_folders(database):
+        return None
     if lost := [file for file in series if not (home / "series" / file).is_file()]:
         raise RimecastError(
             f"The home lacks the data file series/{lost[0]}, so a backup of it would not be whole.",
             "Restore an earlier backup, or delete the site that can no longer be read.",
         )
-    named = {"series": series, "runs": runs}
-    for name in stored_files(home):
-        folder, entry, *_ = name.split("/")
-        if folder not in named or entry in named[folder]:
-            _link(home / name, pinned / "files" / name)
-    with database.read() as connection:
-        # A run's row goes before its files do, so those that still have a row were whole.
-        if not runs <= set(connection.scalars(sa.select(schema.runs.c.folder))):
-            return None
+    others = stored_files(home, set(FOLDERS) - {"series", "runs"})
+    for name in (*(f"series/{file}" for file in series), *others):
+        _link(home / name, pinned / "files" / name)
     return Manifest(FORMAT, schema.REVISION, __version__, schema.now(), sites, last_ids, {})
+
+
+def _run_folders(database: Database) -> set[str]:
+    with database.read() as connection:
+        return set(connection.scalars(sa.select(schema.runs.c.folder)))
+
+
+def _link_runs(wanted: set[str], home: Path, pinned: Path) -> set[str]:
+    """Leave just these runs in `pinned`, and return those that had to be added."""
+    folder = pinned / "files" / "runs"
+    sweep(folder, keep=wanted)
+    added = wanted - {path.name for path in folder.glob("*")}
+    for run in added:
+        with suppress(FileNotFoundError):
+            for name in stored_files(home, [f"runs/{run}"]):
+                _link(home / name, pinned / "files" / name)
+    return added
 
 
 def _link(source: Path, link: Path) -> None:
