@@ -1,4 +1,5 @@
 import os
+from pathlib import Path
 
 import pytest
 
@@ -46,3 +47,14 @@ def either_database(request, monkeypatch):
     if request.param == "postgresql":
         monkeypatch.setenv("RIMECAST_DATABASE_URL", request.getfixturevalue("postgresql").new_database())
     return request.param
+
+
+@pytest.fixture
+def workloads(monkeypatch):
+    """Adds the kinds of job in tests/jobs/workloads.py."""
+    from rimecast.jobs.kinds import KINDS
+    from tests.jobs import workloads
+
+    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[1]))
+    for name, kind in workloads.KINDS.items():
+        monkeypatch.setitem(KINDS, name, kind)

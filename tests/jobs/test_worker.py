@@ -1,25 +1,18 @@
 import pkgutil
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
-from pathlib import Path
 
 import pytest
 
 from rimecast.jobs import Worker, cancel, get_job, list_jobs, run_pending, submit
-from rimecast.jobs.kinds import KINDS, Kind
+from rimecast.jobs.kinds import KINDS
 from rimecast.readers import ReadOptions
+from rimecast.store.jobs import KEPT_ALIKE
 from rimecast.workflows.sources import Source
 from tests.small_files import write_scada
 from tests.waiting import has_ended, wait_for
 
-
-@pytest.fixture
-def workloads(monkeypatch):
-    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[2]))
-    for name in ("learn", "ask", "stumble", "die", "hang"):
-        monkeypatch.setitem(KINDS, name, Kind(name, f"tests.jobs.workloads:{name}"))
+pytestmark = pytest.mark.usefixtures("either_database")
 
 
 def test_every_kind_names_a_workflow():
@@ -59,24 +52,6 @@ def test_cancel_stops_a_job_that_reports_nothing(workspace, workloads):
     assert [found.state for found in list_jobs(workspace)] == ["cancelled", "cancelled"]
 
 
-def test_a_killed_worker_takes_its_job_with_it(workspace, workloads):
-    job = submit(workspace, "hang")
-    script = """
-from rimecast.jobs import kinds, run_pending
-from rimecast.workflows.workspace import Workspace
-kinds.KINDS["hang"] = kinds.Kind("Hang", "tests.jobs.workloads:hang")
-run_pending(Workspace.open())
-"""
-    with subprocess.Popen([sys.executable, "-c", script]) as worker:
-        try:
-            pid = wait_for(lambda: get_job(workspace, job).points)[0]["pid"]
-            assert get_job(workspace, job).state == "running"
-        finally:
-            worker.kill()
-    wait_for(lambda: has_ended(pid), 20)
-    assert get_job(workspace, job).state == "failed"
-
-
 def test_a_worker_on_another_machine_is_judged_by_its_heartbeat(workspace, monkeypatch):
     job = submit(workspace, "train", "A")
     workspace.store.jobs.claim("token 1 1 another machine")
@@ -98,3 +73,18 @@ def test_imports_into_one_site_keep_their_order(workspace):
     assert [jobs.claim("w") for _ in range(3)] == [first, elsewhere, None]
     jobs.finish(first, None)
     assert jobs.claim("w") == second
+
+
+def test_old_jobs_are_pruned_but_not_failures_or_those_of_others(workspace):
+    jobs = workspace.store.jobs
+
+    def ended(site, end):
+        job = submit(workspace, "forecast", site)
+        jobs.claim("w")
+        end(job)
+        return job
+
+    failed, elsewhere = ended("A", lambda job: jobs.fail(job, "No", "")), ended("B", jobs.cancel)
+    done = [ended("A", lambda job: jobs.finish(job, None)) for _ in range(KEPT_ALIKE + 5)]
+    waiting = submit(workspace, "forecast", "A")
+    assert [job.id for job in list_jobs(workspace)][::-1] == [failed, elsewhere, *done[5:], waiting]

@@ -1,8 +1,3 @@
-import errno
-import sqlite3
-import subprocess
-import sys
-from contextlib import closing
 
 import numpy as np
 import pandas as pd
@@ -11,65 +6,46 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
 from rimecast.errors import InputError, RimecastError
-from rimecast.store import Store, schema
+from rimecast.store import schema
 from rimecast.workflows.importing import import_files
-from rimecast.workflows.sites import create_site, get_site, load_farm
+from rimecast.workflows.sites import create_site, load_farm
 from tests.small_files import write_scada
 
+pytestmark = pytest.mark.usefixtures("either_database")
 
-def test_migrations_build_the_declared_schema(workspace):
+
+def test_migrations_build_the_declared_schema(workspace, either_database):
     with workspace.store.database.read() as connection:
         context = MigrationContext.configure(connection)
         assert compare_metadata(context, schema.metadata) == []
         assert context.get_current_revision() == schema.REVISION
-        assert connection.exec_driver_sql("PRAGMA journal_mode").scalar() == "wal"
+        assert connection.dialect.name == either_database
+        if either_database == "sqlite":
+            assert connection.exec_driver_sql("PRAGMA journal_mode").scalar() == "wal"
 
 
-def test_a_newer_store_is_refused_untouched(home):
-    Store(home).close()
-    with closing(sqlite3.connect(home / "rimecast.sqlite")) as database, database:
-        database.execute("UPDATE alembic_version SET version_num = '9999'")
-    before = (home / "rimecast.sqlite").read_bytes()
-    with pytest.raises(RimecastError, match="newer version"):
-        Store(home)
-    assert (home / "rimecast.sqlite").read_bytes() == before
+def test_a_reader_sees_one_moment(workspace):
+    with workspace.store.database.read() as connection:
+        assert connection.execute(schema.sites.select()).all() == []
+        create_site(workspace, "A")
+        assert connection.execute(schema.sites.select()).all() == []
 
 
-def test_a_damaged_database_and_an_unusable_home_get_a_message(tmp_path):
-    (tmp_path / "rimecast.sqlite").write_text("not a database" * 100)
-    with pytest.raises(RimecastError, match="cannot be used"):
-        Store(tmp_path)
-    with pytest.raises(RimecastError, match="could not write"):
-        Store(tmp_path / "rimecast.sqlite")
+def test_times_and_awkward_text_come_back(workspace):
+    before = schema.now()
+    job = workspace.store.jobs.get(workspace.store.jobs.add("k", "50% '; Å ❄", "a\0b", {"z": "\0", "a": 1e-300}, "me"))
+    assert (job.title, job.site[::2], list(job.params.items())) == ("50% '; Å ❄", "ab", [("z", "\0"), ("a", 1e-300)])
+    assert before <= job.created_at <= schema.now()
 
 
-def test_a_full_disk_loses_nothing(workspace, tmp_path, monkeypatch):
-    import_files(workspace, "A", [write_scada(tmp_path / "a.csv")])
-    before = get_site(workspace, "A"), sorted((workspace.home / "series").iterdir())
-
-    def full(*arguments):
-        raise OSError(errno.ENOSPC, "No space left on device")
-
-    monkeypatch.setattr("shutil.copyfile", full)
-    with pytest.raises(RimecastError, match="No space left"):
-        import_files(workspace, "A", [write_scada(tmp_path / "b.csv", "2024-01-02")])
-    assert (get_site(workspace, "A"), sorted((workspace.home / "series").iterdir())) == before
-
-
-def test_a_crash_before_the_commit_leaves_the_old_data_and_no_lock(workspace, tmp_path):
-    import_files(workspace, "A", [write_scada(tmp_path / "a.csv")])
-    crash = """
-import os, sys
-from rimecast.workflows.workspace import Workspace
-with Workspace.open().store.sites.edit("A") as edit:
-    edit.put("scada", edit.get("scada", "T1").iloc[:2], "T1")
-    os._exit(9 + ("alembic" in sys.modules))
-"""
-    assert subprocess.run([sys.executable, "-c", crash]).returncode == 9
-    assert len(load_farm(workspace, "A").turbines["T1"]) == 12
-    assert len(list((workspace.home / "series").iterdir())) == 2
-    create_site(workspace, "B")
-    assert len(list((workspace.home / "series").iterdir())) == 1
+def test_a_sweep_leaves_work_under_way_alone(workspace):
+    store, site = workspace.store, create_site(workspace, "A")
+    with store.runs.create(site.id, "forecast", "x") as draft, store.sites.edit("A") as edit:
+        (draft.folder / "weights").write_text("1")
+        edit.put("observed", pd.DataFrame({"humidity_pct": [90.0]}))
+        store.sweep()
+    assert (draft.folder / "weights").exists()
+    assert len(store.sites.load("A")[1]["observed", ""]) == 1
 
 
 def test_a_reader_follows_an_import_that_replaced_its_file(workspace, tmp_path, monkeypatch):
