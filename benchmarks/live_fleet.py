@@ -14,6 +14,7 @@ from benchmarks.fleet import fleet
 from benchmarks.measure import markdown, rimecast
 from rimecast.jobs import get_job, submit
 from rimecast.workflows.importing import store_farm
+from rimecast.workflows.sites import get_site
 from rimecast.workflows.workspace import Workspace
 from tests.browser.driver import Dashboard, launch_chromium
 from tests.browser.server import serving
@@ -24,7 +25,7 @@ SETTINGS = f'[sites.{SITE}.live]\nfolder = "incoming"\nsettle_seconds = 0\nevery
 
 def _store(home: Path, arrivals: list[pd.Timestamp]) -> list[pd.DataFrame]:
     """Stores the fleet until the first time, and returns the rows that arrive by each later one."""
-    farm = fleet()
+    farm = replace(fleet(), simulated=False)  # A simulated site takes no imports.
     known = farm.weather.forecast[farm.weather.forecast["issued_at"] <= arrivals[-1]]
     with Workspace.open(home) as workspace:
         store_farm(workspace, SITE, replace(farm, weather=replace(farm.weather, forecast=known)).until(arrivals[0]))
@@ -45,6 +46,9 @@ def _updates(home: Path) -> str:
     for number, title in enumerate(("Three days of new rows, with a refit", "Ten minutes of new rows")):
         batches[number].drop(columns="flags").to_csv(home / "incoming" / f"{number}.csv")
         cost = rimecast("update", "--site", SITE, "--home", home)
+        with Workspace.open(home) as workspace:
+            if get_site(workspace, SITE).end != arrivals[number + 1]:
+                raise SystemExit("The update did not import the new rows.")
         rows.append((title, f"{cost.seconds:.0f} s", f"{cost.megabytes:.0f} MB"))
     return markdown(["`rimecast update`, 100 simulated turbines × 2 years", "Time", "Peak memory"], rows)
 
