@@ -54,7 +54,7 @@ def fit_margins(
         {"objective": "binary:logistic", "base_score": 0.5, "max_bin": 64, **parameters},
         xgboost.QuantileDMatrix(inputs, targets, max_bin=64),
         trees,
-        obj=objective and (lambda margins, _: objective(margins)),
+        obj=None if objective is None else lambda margins, _: objective(margins),
     )
     return np.frombuffer(booster.save_raw("ubj"), np.uint8)
 

@@ -79,7 +79,8 @@ def thin(labels: np.ndarray, reach: int, most: int) -> tuple[np.ndarray, np.ndar
     """
     near = pd.DataFrame(labels.T == 1).rolling(2 * reach + 1, center=True, min_periods=1).max().to_numpy().T > 0
     kinds = [np.flatnonzero(kind) for kind in (labels == 1, (labels == 0) & near, (labels == 0) & ~near)]
-    kept, weights = [], []
+    kept: list[np.ndarray] = []
+    weights = []
     for done, rows in enumerate(sorted(kinds, key=len)):
         kept.append(evenly(rows, (most - sum(map(len, kept))) // (len(kinds) - done)))
         weights.append(np.full(len(kept[-1]), len(rows) / max(len(kept[-1]), 1)))
