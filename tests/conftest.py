@@ -7,6 +7,8 @@ from rimecast.workflows.workspace import Workspace
 from tests.postgresql import running_server
 
 FOR_TESTS = {"RIMECAST_CHROMIUM", "RIMECAST_DEMOS", "RIMECAST_TEST_DATA"}
+# As the command line does, since tests run side by side.
+os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -1,6 +1,7 @@
 """The `rimecast` command. Commands import what they need when they run, so that each starts fast."""
 
 import io
+import os
 import sys
 from collections.abc import Callable
 from typing import Annotated
@@ -63,6 +64,8 @@ def _start(
 
 
 def main() -> None:
+    # Jobs share cores with each other and the dashboard, where OpenMP threads that spin while waiting stall them all.
+    os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A Windows pipe may not be able to encode a turbine's name.
         sys.stdout.reconfigure(errors="replace")
