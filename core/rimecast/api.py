@@ -11,13 +11,14 @@ import pandas as pd
 
 from rimecast.errors import InputError
 from rimecast.evaluation.backtest import backtest
-from rimecast.evaluation.experiment import Experiment, utc
+from rimecast.evaluation.experiment import Experiment
 from rimecast.evaluation.outlook import by_turbine
 from rimecast.evaluation.service import first_forecast
 from rimecast.farm import CleanFarm, Farm, SiteSettings
 from rimecast.labels import DEFAULT_METHOD, LabelRecipe, fit_labeller, label_farm
 from rimecast.losses import LossStudy
 from rimecast.models.registry import DEFAULT_MODEL
+from rimecast.moments import utc
 from rimecast.quality import prepare
 from rimecast.readers import ReadOptions
 from rimecast.workflows.files import farm_from_files

@@ -14,7 +14,7 @@ from pydantic import field_validator
 
 from rimecast.errors import NotEnoughDataError
 from rimecast.settings import Settings, setting
-from rimecast.signals import label_of
+from rimecast.signals import spoken
 
 Meaning = Literal["normal", "curtailed", "fault", "ice", "heating"]
 WeatherKind = Literal["observed", "forecast"]
@@ -162,7 +162,7 @@ class CleanFarm:
                 f"{analysis} needs physical units, and this data is scaled to no unit.",
                 "Supply icing periods and train a model on those labels instead.",
             )
-        missing = [label_of(signal, with_unit=False).lower() for signal in signals if not self.has(signal)]
+        missing = [spoken(signal) for signal in signals if not self.has(signal)]
         if missing:
             raise NotEnoughDataError(
                 f"{analysis} needs {' and '.join(missing)}, which the data lacks.",

@@ -79,3 +79,8 @@ def label_of(column: str, with_unit: bool = True) -> str:
         return column
     label = f"{signal.label}, weather" if column.startswith(WEATHER_PREFIX) else signal.label
     return f"{label} ({signal.unit})" if with_unit and signal.unit else label
+
+
+def spoken(column: str) -> str:
+    """The name of a column for the middle of a sentence."""
+    return label_of(column, with_unit=False).lower()

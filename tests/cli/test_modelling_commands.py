@@ -58,6 +58,11 @@ def test_bad_options_exit_with_2_and_the_cause(files, options, cause):
     assert cause in result.stderr and not result.stdout
 
 
+def test_predictions_never_replace_the_data(files):
+    result = run("backtest", *files, "--out", files[0])
+    assert result.exit_code == 2 and "would overwrite" in result.stderr
+
+
 def test_train_forecast_export_and_import_on_a_stored_site(files, home, tmp_path):
     answer("import", *files, "--site", "North")
     trained = answer("train", "--site", "North", "--model", "climatology")

@@ -4,10 +4,14 @@ import pytest
 from scipy.stats import norm
 
 from rimecast.errors import NotEnoughDataError
-from rimecast.features.information import mutual_information
+from rimecast.features.information import Estimator
 from rimecast.features.selection import forward_selection, jmi_selection
 
 BOTH = pytest.mark.parametrize("select", [forward_selection, jmi_selection])
+
+
+def mutual_information(signals, target):
+    return Estimator(signals, target).bits(*signals.columns)
 
 
 def normals(names, rows=2000):

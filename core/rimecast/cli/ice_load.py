@@ -5,9 +5,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from rimecast.cli.options import FileOptions, Files, pairs
+from rimecast.cli.options import FileOptions, Files, check_outputs, pairs
 from rimecast.cli.output import notes, show, table
-from rimecast.errors import InputError
 
 _TURBINE_SETTINGS = ("hub_height_m", "rotor_diameter_m", "cut_out_ms")
 _SET_HELP = "A model setting, such as wind_erosion=true, weather_height_m=2, hub_height_m=120 or rotor_diameter_m=130."
@@ -23,13 +22,15 @@ def ice_load(
     out: Annotated[Path | None, typer.Option(metavar="CSV", help="Write the load for every row.")] = None,
     settings: Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help=_SET_HELP)] = None,
 ) -> None:
-    """Model the ice load from temperature, wind, and liquid water or humidity."""
+    """Work out the ice load from the weather.
+
+    It needs temperature, wind, and liquid water or humidity.
+    """
     from rimecast.physics import IceLoadSettings
     from rimecast.physics.load import HOUR
     from rimecast.workflows.ice_load import study_files, write_csv
 
-    if out is not None:
-        _check_output(out, files)
+    check_outputs([out], files)
     changes = pairs("--set", settings) | ({"geometry": geometry} if geometry else {})
     site = reading.site.changed(**{name: changes.pop(name) for name in _TURBINE_SETTINGS if name in changes})
     chosen = IceLoadSettings.parse(changes)
@@ -61,10 +62,3 @@ def ice_load(
         *([("Blade speed", study.rotor_words)] if on_blade else []),
     ]
     show(result, table((), lines), f"Wrote {out}." if out else "")
-
-
-def _check_output(out: Path, inputs: list[Path]) -> None:
-    if not out.parent.is_dir():
-        raise InputError(f"The folder of {out} does not exist.", "Create it, or write elsewhere.")
-    if out.exists() and any(path.exists() and out.samefile(path) for path in inputs):
-        raise InputError(f"The result would overwrite {out}, which this command reads.", "Choose another name.")

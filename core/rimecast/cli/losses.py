@@ -1,13 +1,12 @@
 """`losses`."""
 
-from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rimecast.cli.options import FileOptions, LabelsFile, WeatherFile, WeatherKindOption, pairs
+from rimecast.cli.options import FileOptions, LabelsFile, WeatherFile, WeatherKindOption, check_outputs, pairs
 from rimecast.cli.output import notes, progress_bar, show, table
 from rimecast.cli.session import open_workspace
 from rimecast.errors import InputError
@@ -54,15 +53,15 @@ def losses(
 ) -> None:
     """Count the energy lost to ice. The period limits what is counted, not the reference data."""
     from rimecast.labels import DEFAULT_METHOD, LabelRecipe
+    from rimecast.moments import utc
     from rimecast.quality import prepare
     from rimecast.workflows.files import farm_from_files
     from rimecast.workflows.losses import compare_methods, count_losses, loss_findings
     from rimecast.workflows.reports import loss_report
 
-    first, after = _moment("--from", start), _moment("--until", until)
-    _check_outputs(
-        [path for path in (html, xlsx) if path], [path for path in (*(files or ()), weather, labels) if path]
-    )
+    first = None if start is None else utc(start, "--from")
+    after = None if until is None else utc(until, "--until")
+    check_outputs([html, xlsx], [*(files or ()), weather, labels])
     changes = pairs("--set", settings)
     read_notes: list[str] = []
     corrections: list[Correction] = []
@@ -92,28 +91,6 @@ def losses(
     all_notes = read_notes + study.notes
     notes(all_notes)
     show(loss_findings(study, comparison) | {"notes": all_notes}, *_described(study), *_compared(comparison))
-
-
-def _moment(flag: str, text: str | None) -> "pd.Timestamp | None":
-    import pandas as pd
-
-    if text is None:
-        return None
-    try:
-        moment = datetime.fromisoformat(text)
-        return pd.Timestamp(moment.replace(tzinfo=moment.tzinfo or UTC)).tz_convert("UTC").as_unit("ns")
-    except (ValueError, OverflowError):
-        raise InputError(f"{flag} “{text}” is not a time.", "Write it as 2024-01-31 or 2024-01-31T06:00.") from None
-
-
-def _check_outputs(outputs: list[Path], inputs: list[Path]) -> None:
-    taken = {path.resolve() for path in inputs}
-    for path in outputs:
-        if not path.parent.is_dir():
-            raise InputError(f"The folder of {path} does not exist.", "Create it, or write elsewhere.")
-        if path.resolve() in taken:
-            raise InputError(f"A report would overwrite {path}, which this command also uses.", "Choose another name.")
-        taken.add(path.resolve())
 
 
 def _stored(site: str) -> "tuple[Farm, LabelRecipe, SiteInfo, list[Correction]]":

@@ -7,7 +7,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from rimecast.cli.loss_model import show_loss_scores
-from rimecast.cli.options import FileOptions, Files, LabelsFile, SiteName, WeatherFile, WeatherKindOption, pairs
+from rimecast.cli.options import (
+    FileOptions,
+    Files,
+    LabelsFile,
+    SiteName,
+    WeatherFile,
+    WeatherKindOption,
+    check_outputs,
+    pairs,
+)
 from rimecast.cli.output import notes, progress_bar, show, table
 from rimecast.cli.session import open_workspace
 from rimecast.cli.thickness import show_comparison
@@ -18,12 +27,19 @@ if TYPE_CHECKING:
     from rimecast.evaluation.experiment import Experiment
     from rimecast.farm import Farm
 
-ModelName = Annotated[str | None, typer.Option("--model", metavar="NAME", help="See `rimecast models`.")]
+ModelName = Annotated[
+    str | None, typer.Option("--model", metavar="NAME", help="One of `rimecast models`. Default: auto.")
+]
 Preset = Annotated[str | None, typer.Option(metavar="NAME", help="A named set of the model's settings.")]
-ModelSettings = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="A model setting.")]
+ModelSettings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="See `rimecast models --json`.")
+]
 Signals = Annotated[list[str] | None, typer.Option("--signal", metavar="NAME", help="An input. Default: all.")]
-LabelMethod = Annotated[str | None, typer.Option(metavar="METHOD", help="How to label the data.")]
-RunNumber = Annotated[int | None, typer.Option(metavar="N", help="Default: the run in service.")]
+LabelMethod = Annotated[
+    str | None, typer.Option(metavar="METHOD", help="adaptive, task19-exact, directional, rule or imported.")
+]
+ModelFile = Annotated[Path, typer.Argument(metavar="FILE", help="As export-model wrote it.", show_default=False)]
+RunNumber = Annotated[int | None, typer.Option(metavar="N", help="A stored run. Default: the one in service.")]
 TestFrom = Annotated[str | None, typer.Option(metavar="TIME", help="ISO, in UTC. Default: the last fifth.")]
 TestUntil = Annotated[str | None, typer.Option(metavar="TIME", help="ISO, in UTC. Default: the end.")]
 
@@ -43,7 +59,7 @@ def backtest(
     test_until: TestUntil = None,
     out: Annotated[Path | None, typer.Option(metavar="CSV", help="Write every prediction here.")] = None,
 ) -> None:
-    """Train on the past, predict the test period, and score beside the baselines."""
+    """Train a model on files, and score it beside the baselines."""
     from rimecast.evaluation.experiment import Experiment
     from rimecast.models.registry import listing
     from rimecast.workflows.files import farm_from_files
@@ -57,8 +73,7 @@ def backtest(
         unused_too = {"--test-from": test_from, "--test-until": test_until, "--out": out}
         _compare_thickness(files, reading, experiment.settings, {**unused, **unused_too})
         return
-    if out is not None and not out.parent.is_dir():
-        raise InputError(f"The folder of {out} does not exist.", "Create it, or write elsewhere.")
+    check_outputs([out], [*files, weather, labels])
     with progress_bar() as progress:
         farm, read_notes = farm_from_files(
             files, reading.options, reading.site, weather, weather_kind, labels, progress
@@ -77,7 +92,7 @@ def train(
     test_from: TestFrom = None,
     test_until: TestUntil = None,
 ) -> None:
-    """Backtest a model on a stored site, and keep it for forecasts."""
+    """Train and score a model on a stored site, and keep it."""
     from rimecast.models.registry import listing
     from rimecast.workflows.loss_model import train_loss_model
     from rimecast.workflows.training import train as train_site
@@ -123,7 +138,7 @@ def export_model(
     show({"run": run, "file": out}, f"Wrote run {run} to {out}.")
 
 
-def import_model(file: Annotated[Path, typer.Argument(metavar="FILE", show_default=False)], site: SiteName) -> None:
+def import_model(file: ModelFile, site: SiteName) -> None:
     """Test an exported model on a stored site, and keep it there."""
     from rimecast.workflows import model_exchange
 
@@ -146,7 +161,7 @@ def models() -> None:
         }
         for model in CATALOGUE.values()
     ]
-    show({"models": listed}, table(["Name", "Task", ""], [(m["name"], m["task"], m["summary"]) for m in listed]))
+    show({"models": listed}, table(["Name", "Task", "Summary"], [(m["name"], m["task"], m["summary"]) for m in listed]))
 
 
 def _backtest_ice(farm: "Farm", experiment: "Experiment", out: Path | None, progress: Progress) -> dict[str, Any]:
@@ -194,8 +209,8 @@ def _choices(
     test_until: str | None,
 ) -> dict[str, Any]:
     """The fields of an experiment that were given."""
-    from rimecast.evaluation.experiment import utc
     from rimecast.models.registry import DEFAULT_MODEL, preset_settings
+    from rimecast.moments import utc
 
     model = model or DEFAULT_MODEL
     own = {name: _value(text) for name, text in pairs("--set", settings).items()}

@@ -10,7 +10,7 @@ A command with a parameter annotated `FileOptions` gets every reading option, an
 import functools
 import inspect
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -104,6 +104,22 @@ def pairs(flag: str, values: list[str] | None) -> dict[str, str]:
             raise InputError(f"{flag} {text} has no equals sign.", f"Write it as {flag} NAME=VALUE.")
         found[name.strip()] = value
     return found
+
+
+def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
+    """Refuse, before any long work, an output that has no folder or would replace another file of the command."""
+    taken = list(filter(None, inputs))
+    for path in filter(None, outputs):
+        if not path.parent.is_dir():
+            raise InputError(f"The folder of {path} does not exist.", "Create it, or write elsewhere.")
+        if any(_same_file(path, other) for other in taken):
+            raise InputError(f"Writing would overwrite {path}, which this command also uses.", "Choose another name.")
+        taken.append(path)
+
+
+def _same_file(one: Path, other: Path) -> bool:
+    """Asks the file system where it can, since on macOS and Windows two spellings may name one file."""
+    return one.samefile(other) if one.exists() and other.exists() else one.resolve() == other.resolve()
 
 
 def use_scheduler(address: str | None) -> None:

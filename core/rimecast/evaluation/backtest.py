@@ -30,6 +30,10 @@ from rimecast.parallel import fan_out
 from rimecast.progress import Progress, part, silent
 from rimecast.quality import prepare
 
+UNDATED_FORECAST_NOTE = (
+    "The weather forecast has no issue times, so it counts as known 48 h ahead. "
+    "If it was issued later than that, skill at long leads is overstated."
+)
 BASELINES: dict[str, tuple[type[Model], ...]] = {
     "forecast": (Persistence, Climatology, NeverIce),
     "detection": (BelowFreezing, AlwaysIced, NeverIced),
@@ -180,10 +184,7 @@ def _weather_notes(farm: Farm, model: Model) -> list[str]:
             "but will mostly miss an onset that tomorrow's weather brings."
         ]
     if "issued_at" not in farm.weather.forecast:
-        return [
-            "The weather forecast has no issue times, so it counts as known 48 h ahead. "
-            "If it was issued later than that, skill at long leads is overstated."
-        ]
+        return [UNDATED_FORECAST_NOTE]
     return []
 
 

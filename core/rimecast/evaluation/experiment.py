@@ -11,6 +11,7 @@ from rimecast.farm import Farm
 from rimecast.labels import LabelRecipe
 from rimecast.models.contract import Model
 from rimecast.models.registry import DEFAULT_MODEL, new_model
+from rimecast.moments import utc
 from rimecast.settings import Settings, setting
 
 TEST_SHARE = 0.2
@@ -52,12 +53,3 @@ class Experiment(Settings):
         # A short file cannot spare two days.
         gap = min(pd.Timedelta(hours=self.gap_hours), ((test_from - farm.start) / 20).floor(farm.step))
         return Split(farm.start, test_from - gap, test_from, until)
-
-
-def utc(moment: datetime | str) -> pd.Timestamp:
-    """A time with no zone counts as UTC."""
-    try:
-        stamp = pd.Timestamp(datetime.fromisoformat(moment) if isinstance(moment, str) else moment).as_unit("ns")
-    except ValueError:
-        raise InputError(f"“{moment}” is not a time.", "Write it as 2024-01-31 or 2024-01-31T06:00.") from None
-    return stamp.tz_localize("UTC") if stamp.tzinfo is None else stamp.tz_convert("UTC")

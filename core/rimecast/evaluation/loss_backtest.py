@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rimecast.errors import NotEnoughDataError
-from rimecast.evaluation.backtest import EPISODES_TO_JUDGE
+from rimecast.evaluation.backtest import EPISODES_TO_JUDGE, UNDATED_FORECAST_NOTE
 from rimecast.evaluation.coarsening import at_forecast_step
 from rimecast.evaluation.experiment import Experiment, Split
 from rimecast.evaluation.history import History
@@ -159,10 +159,7 @@ def _weather_notes(farm: Farm, settings: NarxSettings) -> list[str]:
             "loss that is already there, but will mostly miss an onset, a thaw or a change of wind."
         ]
     if "issued_at" not in farm.weather.forecast:
-        return [
-            "The weather forecast has no issue times, so it counts as known 48 h ahead. "
-            "If it was issued later than that, skill at long leads is overstated."
-        ]
+        return [UNDATED_FORECAST_NOTE]
     return []
 
 

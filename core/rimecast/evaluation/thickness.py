@@ -10,7 +10,7 @@ from rimecast.errors import InputError, NotEnoughDataError
 from rimecast.models.thickness.fitted import ThicknessModels
 from rimecast.models.thickness.settings import BASELINE, FINAL, ThicknessSettings
 from rimecast.progress import Progress, part, silent
-from rimecast.signals import SIGNALS, label_of
+from rimecast.signals import SIGNALS, spoken
 
 FEWEST_ROWS = 30
 MOST_POSITIONS = 20
@@ -120,7 +120,7 @@ def _split(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     checked = plausible(table)
     rows = checked.dropna()
-    lacking = ", ".join(_spoken(name) for name in checked if checked[name].isna().any())
+    lacking = ", ".join(spoken(name) for name in checked if checked[name].isna().any())
     reason = f"{len(table) - len(rows):,} of {len(table):,} rows{where} have a missing or impossible value ({lacking})"
     if len(rows) < FEWEST_ROWS:
         raise NotEnoughDataError(
@@ -143,13 +143,9 @@ def _split(
     if beyond.any(axis=1).mean() > 0.25:
         notes.append(
             f"{beyond.any(axis=1).sum():,} of the {len(test):,} held-back rows{where} lie outside the training rows' "
-            f"range, most often in {_spoken(beyond.sum().idxmax())}, so the scores test extrapolation."
+            f"range, most often in {spoken(str(beyond.sum().idxmax()))}, so the scores test extrapolation."
         )
     return train, test
-
-
-def _spoken(signal: object) -> str:
-    return label_of(str(signal), with_unit=False).lower()
 
 
 def _compare(

@@ -7,7 +7,7 @@ from rimecast.errors import NotEnoughDataError
 from rimecast.evaluation.thickness import THICKNESS, plausible
 from rimecast.models.thickness.fitted import ThicknessModels
 from rimecast.models.thickness.settings import FINAL
-from rimecast.signals import label_of
+from rimecast.signals import spoken
 
 DROPLET = "droplet_um"
 
@@ -24,7 +24,7 @@ def predict_thickness(
     table = plausible(weather.reindex(columns=inputs).astype(float))
     if DROPLET in table and assumed_droplet_um is not None and table[DROPLET].isna().all():
         table[DROPLET] = float(assumed_droplet_um)
-    if missing := [label_of(name, with_unit=False).lower() for name in inputs if table[name].isna().all()]:
+    if missing := [spoken(name) for name in inputs if table[name].isna().all()]:
         raise NotEnoughDataError(
             f"Ice thickness needs {' and '.join(missing)}, which this weather lacks.", "Supply weather that has it."
         )

@@ -54,11 +54,6 @@ class Estimator:
         return _with_classes(points, self._classes, self._k) / np.log(2)
 
 
-def mutual_information(signals: pd.DataFrame, target: pd.Series | np.ndarray, k: int = NEIGHBOURS) -> float:
-    """Bits that all the columns together hold about the target."""
-    return Estimator(signals, target, k).bits(*signals.columns)
-
-
 def _ranks(values: np.ndarray, tie_breaks: np.ndarray) -> np.ndarray:
     """The fraction added to each rank keeps distances from tying."""
     return np.argsort(np.lexsort((tie_breaks, values))) + tie_breaks

@@ -11,7 +11,7 @@ from rimecast.physics.air import standard_pressure
 from rimecast.physics.rotor import RotorCurve, air_speed
 from rimecast.physics.settings import IceLoadSettings
 from rimecast.physics.water import WATER_SIGNALS, column, liquid_water
-from rimecast.signals import SIGNALS, label_of
+from rimecast.signals import SIGNALS, spoken
 
 HOUR = pd.Timedelta(hours=1)
 COARSEST_STEP = 6 * HOUR
@@ -81,7 +81,7 @@ def usable_weather(weather: pd.DataFrame) -> pd.DataFrame:
     if "time" in weather:
         weather = weather.set_index("time")
     if missing := [name for name in ("air_temp_c", "wind_speed_ms") if name not in weather]:
-        names = " and ".join(label_of(name, with_unit=False).lower() for name in missing)
+        names = " and ".join(spoken(name) for name in missing)
         raise NotEnoughDataError(
             f"Ice load needs {names}, which the data lacks.", "Add weather that has it, or say which column holds it."
         )

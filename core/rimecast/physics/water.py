@@ -5,7 +5,7 @@ import pandas as pd
 
 from rimecast.errors import NotEnoughDataError
 from rimecast.physics.settings import IceLoadSettings, WaterSource
-from rimecast.signals import label_of
+from rimecast.signals import spoken
 
 WATER_SIGNALS: dict[WaterSource, str] = {
     "given": "lwc_gm3",
@@ -59,7 +59,7 @@ def choose_source(weather: pd.DataFrame, settings: IceLoadSettings) -> WaterSour
     if settings.water_source == "automatic":
         return next(source for source, count in counts.items() if 2 * count >= max(counts.values()))
     if not counts[settings.water_source]:
-        name = label_of(WATER_SIGNALS[settings.water_source], with_unit=False).lower()
+        name = spoken(WATER_SIGNALS[settings.water_source])
         raise NotEnoughDataError(f"The weather has no {name}.", "Set the source of liquid water to automatic.")
     return settings.water_source
 

@@ -1,6 +1,5 @@
 """From converted parts to one table for each turbine, on one step."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,15 +10,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rimecast.errors import InputError
+from rimecast.names import natural_order
 from rimecast.progress import Progress
 from rimecast.readers import limits
 from rimecast.readers.grid import Tally, find_steps, flag_rows, merge_repeats, put_on_grid
 from rimecast.readers.loading import Part
-from rimecast.readers.mapping import spoken
 from rimecast.readers.options import ReadOptions
 from rimecast.readers.table import rows_text
 from rimecast.readers.times import DAY, HOUR, SECOND
-from rimecast.signals import SIGNALS
+from rimecast.signals import SIGNALS, spoken
 
 _COARSEST_WEATHER_STEP = 6 * HOUR
 _STEP_OF_A_LONE_ROW = 600 * SECOND
@@ -113,10 +112,6 @@ def _utc(milliseconds: pd.Index, name: str) -> pd.DatetimeIndex:
     return pd.DatetimeIndex((milliseconds.to_numpy() * 1_000_000).view("datetime64[ns]"), name=name).tz_localize("UTC")
 
 
-def _natural_order(name: str) -> list[str]:
-    return [piece.zfill(20) if piece.isdigit() else piece for piece in re.split(r"(\d+)", name)]
-
-
 def build_tables(
     source: str, parts: list[Part], steps: Steps, unitless: bool, notes: list[str], progress: Progress
 ) -> tuple[dict[str, pd.DataFrame], pd.DataFrame | None]:
@@ -133,7 +128,7 @@ def build_tables(
     remedy = "Average it to a longer step with --step-seconds, or check the dates."
     limits.check(source, len(pieces) * (span // steps.final), limits.GRID_ROWS, what, remedy)
     tally, tables, runs = Tally(), {}, None
-    for done, turbine in enumerate(names := sorted(pieces, key=_natural_order)):
+    for done, turbine in enumerate(names := sorted(pieces, key=natural_order)):
         progress(done / len(names), f"Checking {turbine}")
         rows = merge_repeats(pd.concat(pieces.pop(turbine)), tally)
         if rows.index.nlevels > 1:

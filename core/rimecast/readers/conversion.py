@@ -8,10 +8,10 @@ import numpy as np
 from rimecast.errors import AmbiguousInputError, InputError
 from rimecast.readers import evidence
 from rimecast.readers.loading import Part
-from rimecast.readers.mapping import column_question, spoken
+from rimecast.readers.mapping import column_question
 from rimecast.readers.options import ReadOptions
 from rimecast.readers.units import CONVERSIONS, PER_KG_OF_AIR, UNIT_CHOICES, unit_for, unit_named
-from rimecast.signals import SIGNALS
+from rimecast.signals import SIGNALS, spoken
 
 _MOST_VALUES = 200_000
 _FULL_POWER_WIND = 11

@@ -11,7 +11,7 @@ from rimecast.readers.headers import LOOSE, Match, fold, match, parse
 from rimecast.readers.layout import DATE
 from rimecast.readers.numbers import WORD_VALUES, split_number, to_number
 from rimecast.readers.table import Table
-from rimecast.signals import SIGNALS, label_of
+from rimecast.signals import SIGNALS, spoken
 
 TEXT_COLUMNS = ("time", "clock", "issued_at", "turbine", "status", "start", "end", "code")
 _HUB_HEIGHT_M = 90
@@ -34,10 +34,6 @@ def column_question(cause: str, signal: str, headers: Sequence[str]) -> Ambiguou
     shown = ", ".join(f"“{header}”" for header in headers[:15]) + (" and more" if len(headers) > 15 else "")
     remedy = f"Name it with --column {signal}=HEADER. The choices are {shown}."
     return AmbiguousInputError(cause, remedy, f"columns.{signal}", headers)
-
-
-def spoken(signal: str) -> str:
-    return label_of(signal, with_unit=False).lower()
 
 
 def find_header(headers: Sequence[str], wanted: str) -> int | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from rimecast.errors import AmbiguousInputError
 from rimecast.readers.formats import open_tables
 from rimecast.readers.headers import parse
-from rimecast.readers.mapping import TEXT_COLUMNS, Mapping, column_question, find_header, map_columns, spoken
+from rimecast.readers.mapping import TEXT_COLUMNS, Mapping, column_question, find_header, map_columns
 from rimecast.readers.numbers import split_number
 from rimecast.readers.options import ReadOptions
 from rimecast.readers.sources import Source
@@ -14,6 +14,7 @@ from rimecast.readers.table import Table
 from rimecast.readers.tags import widened
 from rimecast.readers.units import unit_for
 from rimecast.readers.wide import split_by_turbine
+from rimecast.signals import spoken
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,12 @@ from rimecast.readers import vocabulary as words
 from rimecast.readers.conversion import convert
 from rimecast.readers.headers import fold, parse
 from rimecast.readers.loading import load
-from rimecast.readers.mapping import column_question, find_header, holds_numbers, spoken
+from rimecast.readers.mapping import column_question, find_header, holds_numbers
 from rimecast.readers.options import DEFAULTS, ReadOptions
 from rimecast.readers.plan import plan_source, plan_table, unmatched_question
 from rimecast.readers.sources import find_sources
 from rimecast.readers.table import Table
-from rimecast.signals import SIGNALS
+from rimecast.signals import SIGNALS, spoken
 
 INPUTS = ("air_temp_c", "humidity_pct", "wind_speed_ms", "droplet_um")
 _THICKNESS = "thickness_mm"

@@ -1,6 +1,5 @@
 """What the store says about sites and their imports."""
 
-import re
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -36,7 +35,6 @@ class SiteInfo:
     credit: str
     settings: SiteSettings
     weather: tuple[WeatherKind, ...]
-    has_status_log: bool
     has_iced_periods: bool
 
 
@@ -57,8 +55,3 @@ class ImportRecord:
     report: dict[str, Any]
     author: str
     created_at: datetime
-
-
-def natural_order(name: str) -> list[str]:
-    """A sort key that puts T2 before T10."""
-    return [part.zfill(20) if index % 2 else part for index, part in enumerate(re.split(r"([0-9]+)", name))]

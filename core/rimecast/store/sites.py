@@ -11,9 +11,10 @@ from filelock import FileLock, Timeout
 
 from rimecast.errors import InputError, RimecastError
 from rimecast.farm import SiteSettings, WeatherKind
+from rimecast.names import natural_order
 from rimecast.store.database import Database, site_is_gone
 from rimecast.store.disk import storing, sweep
-from rimecast.store.records import ImportRecord, KeptFile, SeriesKey, SeriesKind, SiteInfo, natural_order
+from rimecast.store.records import ImportRecord, KeptFile, SeriesKey, SeriesKind, SiteInfo
 from rimecast.store.schema import imports, jobs, series, sites
 from rimecast.store.site_edit import SiteEdit
 
@@ -168,6 +169,5 @@ def _info(row: sa.Row[Any], tables: Sequence[sa.Row[Any]]) -> SiteInfo:
         credit=row.credit,
         settings=SiteSettings.parse(row.settings),
         weather=tuple(kind for kind in WEATHER_KINDS if kind in kinds),
-        has_status_log="status-log" in kinds,
         has_iced_periods="iced-periods" in kinds,
     )

@@ -11,7 +11,8 @@ from rimecast.evaluation.predictions import Predictions, Truth
 from rimecast.features.evidence import Evidence
 from rimecast.features.inputs import Inputs
 from rimecast.models.detection.tpa import AttentionDetector
-from rimecast.models.detection.tpa_forward import sigmoid, step_spans
+from rimecast.models.detection.tpa_forward import step_spans
+from rimecast.models.logistic import sigmoid
 from rimecast.models.model_file import read_model
 from rimecast.quality.series import true_runs
 from rimecast.workflows.runs import MODEL_FILE, ModelRun

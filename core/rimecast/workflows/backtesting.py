@@ -13,6 +13,7 @@ from rimecast.evaluation.backtest import Backtest
 from rimecast.evaluation.energy_skill import energy_skill
 from rimecast.evaluation.episodes import episode_skill
 from rimecast.evaluation.predictions import Predictions, Truth
+from rimecast.moments import ISO_UTC
 
 
 def findings(result: Backtest) -> dict[str, Any]:
@@ -62,4 +63,4 @@ def write_predictions(path: Path, predictions: Predictions, truth: Truth) -> Non
 def _iso(times: pd.Series) -> pa.Array:
     # Each time recurs hundreds of times, and formatting is the slow part.
     positions, distinct = pd.factorize(times)
-    return pa.array(distinct.strftime("%Y-%m-%dT%H:%M:%SZ")).take(positions)
+    return pa.array(distinct.strftime(ISO_UTC)).take(positions)

@@ -7,7 +7,6 @@ import pandas as pd
 
 from rimecast.errors import InputError
 from rimecast.evaluation.coarsening import FINEST_STEP
-from rimecast.evaluation.experiment import utc
 from rimecast.evaluation.outlook import Outlook, by_turbine
 from rimecast.evaluation.outlooks import Outlooks
 from rimecast.evaluation.reasons import reasons
@@ -15,6 +14,7 @@ from rimecast.evaluation.service import forecast_from, replay
 from rimecast.farm import Farm
 from rimecast.features.evidence import HORIZON_HOURS, HOUR
 from rimecast.models.model_file import model_bytes, read_model
+from rimecast.moments import utc
 from rimecast.progress import Progress, silent
 from rimecast.store.records import SiteInfo
 from rimecast.store.runs import Run

@@ -6,11 +6,11 @@ import pandas as pd
 
 from rimecast.farm import CleanFarm
 from rimecast.labels import Labeller, LabelRecipe, Labels, fit_labeller, label_farm, periods_of
+from rimecast.losses.events import LONGEST_LULL
 from rimecast.workflows.sites import get_site
 from rimecast.workflows.workspace import Workspace
 
 RECIPE_KEY = "label-recipe"
-LONGEST_LULL = pd.Timedelta(hours=6)
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from pyarrow import csv
 from rimecast.evaluation.loss_backtest import LossBacktest
 from rimecast.features.evidence import HORIZON_HOURS
 from rimecast.models.loss.settings import NAME
+from rimecast.moments import ISO_UTC
 from rimecast.plain import plain
 
 
@@ -43,7 +44,7 @@ def write_losses(path: Path, result: LossBacktest) -> None:
     """Times are ISO UTC, and `actual_kw` is empty where the hour cannot be judged."""
     issues = len(result.issued_at)
     hours = pd.date_range(result.issued_at[0], periods=issues + HORIZON_HOURS, freq="h")
-    names = pa.array(hours.strftime("%Y-%m-%dT%H:%M:%SZ"))
+    names = pa.array(hours.strftime(ISO_UTC))
     issue, lead = np.divmod(np.arange(issues * HORIZON_HOURS), HORIZON_HOURS)
     times = {"issued_at": names.take(issue), "valid_at": names.take(issue + lead)}
     with path.open("wb") as file:

@@ -16,10 +16,11 @@ from rimecast.features.inputs import Inputs
 from rimecast.models.contract import Learned
 from rimecast.models.detection.checks import require_trainable
 from rimecast.models.detection.detector import Detector
-from rimecast.models.detection.tpa_forward import Parts, Reading, read, sigmoid
+from rimecast.models.detection.tpa_forward import Parts, Reading, read
 from rimecast.models.detection.tpa_inputs import rank_knots, ranked, without_landmarks
 from rimecast.models.detection.tpa_segments import Segments, Shape, validation_start, window_rows
 from rimecast.models.detection.tpa_settings import TpaSettings, as_published
+from rimecast.models.logistic import sigmoid
 from rimecast.progress import Progress, silent
 from rimecast.quality import has_flag
 

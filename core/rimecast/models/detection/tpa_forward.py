@@ -7,6 +7,8 @@ from typing import Literal
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from rimecast.models.logistic import sigmoid
+
 WIDTHS = (5, 7, 9)
 POOL = 2
 
@@ -33,10 +35,6 @@ class Reading:
     logit: np.ndarray
     attention: np.ndarray
     pushes: np.ndarray
-
-
-def sigmoid(values: np.ndarray) -> np.ndarray:
-    return 0.5 + 0.5 * np.tanh(0.5 * values)
 
 
 def step_spans(parts: Parts, spans: tuple[int, ...]) -> np.ndarray:

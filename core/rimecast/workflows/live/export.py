@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+from rimecast.names import never_a_formula
 from rimecast.plain import plain
 from rimecast.store.disk import new_file
 from rimecast.weather.settings import CREDIT
@@ -19,7 +20,6 @@ from rimecast.workflows.runs import run_in_service
 from rimecast.workflows.sites import get_site
 from rimecast.workflows.workspace import Workspace
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _HOURLY = ("valid_at", "probability", "ice_free_kw", "loss_kw")
 _STALE = ("data_stale", "weather_stale", "forecast_stale")
 
@@ -61,7 +61,6 @@ def _write_csv(path: Path, report: dict[str, Any]) -> None:
         writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
         writer.writerow(["turbine", "issued_at", "state", *_HOURLY, *_STALE])
         for turbine in report["turbines"]:
-            # A spreadsheet would run such a name as a formula.
-            name = "'" * turbine["id"].lstrip(" ").startswith(_FORMULA_STARTS) + turbine["id"]
+            name = never_a_formula(turbine["id"])
             for hour in turbine["hours"]:
                 writer.writerow([name, report["issued_at"], turbine["state"], *map(hour.get, _HOURLY), *stale])

@@ -11,8 +11,9 @@ from rimecast.features.evidence import HORIZON_HOURS, Evidence, TrainingSet, cou
 from rimecast.features.weather_path import weather_path
 from rimecast.models.contract import Learned, Model, ModelSettings, hours_to_steps
 from rimecast.models.forecast.auto.examples import Examples, exposure_of
-from rimecast.models.forecast.auto.regression import expit, fit_toward, log_loss
+from rimecast.models.forecast.auto.regression import fit_toward, log_loss
 from rimecast.models.forecast.auto.terms import PRIOR_MEAN, PRIOR_SPREAD, Present, Terms
+from rimecast.models.logistic import sigmoid
 from rimecast.progress import Progress, silent
 from rimecast.settings import setting
 
@@ -72,7 +73,7 @@ class Automatic(Model[AutoSettings]):
         candidates = self._candidates(evidence, issued_at, self.learned.facts["exposure"])
         hourly = np.zeros((len(evidence.turbines), len(issued_at), HORIZON_HOURS))
         for terms, coefficients, share in zip(candidates, arrays["coefficients"], arrays["blend"], strict=True):
-            hourly += share * expit(terms.logits(coefficients))
+            hourly += share * sigmoid(terms.logits(coefficients))
         return hours_to_steps(hourly.clip(0, 1), evidence.farm.step)
 
     def _candidates(

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from rimecast.models.logistic import sigmoid
+
 
 def fit_toward(
     terms: np.ndarray, targets: np.ndarray, weights: np.ndarray, mean: np.ndarray, spread: np.ndarray, start: np.ndarray
@@ -15,7 +17,7 @@ def fit_toward(
 
     coefficients, current = start, cost(start)
     for _ in range(30):
-        probability = expit(terms @ coefficients.astype(terms.dtype))
+        probability = sigmoid(terms @ coefficients.astype(terms.dtype))
         gradient = terms.T @ (weights * (probability - targets)) + precision * (coefficients - mean)
         curvature = (terms.T * (weights * probability * (1 - probability))) @ terms + np.diag(precision)
         step = np.linalg.solve(curvature, gradient)
@@ -29,8 +31,3 @@ def fit_toward(
 
 def log_loss(logits: np.ndarray, targets: np.ndarray) -> np.ndarray:
     return np.maximum(logits, 0) + np.log1p(np.exp(-np.abs(logits))) - targets * logits
-
-
-def expit(logits: np.ndarray) -> np.ndarray:
-    """SciPy has this too, but importing it would slow every page that lists the models."""
-    return 0.5 + 0.5 * np.tanh(logits / 2)

@@ -9,8 +9,8 @@ import pandas as pd
 from rimecast.features.evidence import HORIZON_HOURS, Evidence
 from rimecast.features.weather_ahead import carried, cold_damp_hours, ramp, share_kept, trailing
 from rimecast.features.weather_path import PAST_HOURS, WeatherPath
-from rimecast.models.forecast.auto.regression import expit
 from rimecast.models.forecast.energy import present_severity
+from rimecast.models.logistic import sigmoid
 
 # Name: (expected weight, standard deviation), in log-odds. A day of freezing fog makes ice likely, warm or dry air
 # rules it out, and ice that is there stays until it thaws, the longer the more there is.
@@ -86,9 +86,9 @@ class Terms:
         fog = ramp(above[_AHEAD], 1, -1) * ramp(humidity[_AHEAD], 87, 99) * np.nan_to_num(wind, nan=7) / 7
         weather = [
             np.ones_like(built_up),
-            expit(-above[_AHEAD] / 1.5),
-            expit(-lately.min(axis=-1) / 1.5),
-            expit(-lately.max(axis=-1) / 2),
+            sigmoid(-above[_AHEAD] / 1.5),
+            sigmoid(-lately.min(axis=-1) / 1.5),
+            sigmoid(-lately.max(axis=-1) / 2),
             ramp(lately.mean(axis=-1), 0, 12) * 2,
             ramp(trailing(humidity, 12).mean(axis=-1), 95, 65),
             ramp(above[_AHEAD], -8, -20),
