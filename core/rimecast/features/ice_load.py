@@ -48,11 +48,11 @@ def compute(rows: TurbineRows, fitted: Fitted) -> np.ndarray:
     return load["ice_load_kgm"].mask(load["gap"]).to_numpy()
 
 
-def ice_load_ahead(path: WeatherPath, freezing_c: float = 0.0) -> np.ndarray:
+def ice_load_ahead(path: WeatherPath, freezing_c: float = 0.0, hours_before: int = 0) -> np.ndarray:
     """kg/m as [issue, lead hour], on a blade that was clean when the path began. NaN where the path lacks a signal.
 
     Water comes from humidity, and blade speed from the default tip-speed ratio. `freezing_c` is what the path's
-    temperature reads when water freezes.
+    temperature reads when water freezes. `hours_before`, up to `PAST_HOURS`, starts the result before the issue hour.
     """
     settings = physics.IceLoadSettings()
     temp = path.air_temp_c - float(freezing_c)
@@ -69,4 +69,4 @@ def ice_load_ahead(path: WeatherPath, freezing_c: float = 0.0) -> np.ndarray:
     load, level = np.empty(temp.shape[::-1], np.float32), np.zeros(len(temp), np.float32)
     for hour, (gain, keep) in enumerate(zip(change.T, kept.T, strict=True)):
         load[hour] = level = np.maximum(level + gain, 0) * keep
-    return np.where(air.known, load.T, np.nan)[:, PAST_HOURS:]
+    return np.where(air.known, load.T, np.nan)[:, PAST_HOURS - hours_before :]

@@ -1,5 +1,6 @@
 """The weather around each issue time, hour by hour, as it was known at that time."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,8 @@ PAST_HOURS = 72
 PATH_SIGNALS = ("air_temp_c", "humidity_pct", "wind_speed_ms")
 _LONGEST_BRIDGED_HOURS = 6
 _RUN_SLOTS = 1 << 24
+
+Convert = Callable[[np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -30,21 +33,27 @@ class WeatherPath:
 
 
 def weather_path(farm: CleanFarm, issued_at: pd.DatetimeIndex, use_forecast: bool = True) -> WeatherPath:
-    """Each hour comes from the newest run issued by then, and past hours that no run covers from measurements.
+    paths, foreseen = {}, {}
+    for signal in PATH_SIGNALS:
+        paths[signal], foreseen[signal] = signal_path(farm, signal, issued_at, use_forecast)
+    return WeatherPath(**paths, foreseen=foreseen["air_temp_c"], wind_foreseen=foreseen["wind_speed_ms"])
 
+
+def signal_path(
+    farm: CleanFarm, signal: str, issued_at: pd.DatetimeIndex, use_forecast: bool = True, convert: Convert = np.asarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """One signal as in `WeatherPath`, and which lead hours a forecast covers. `convert` comes before any averaging.
+
+    Each hour comes from the newest run issued by then, and past hours that no run covers from measurements.
     Runs come first even for the past: a weather model and a nacelle sensor differ by a few degrees, and a path that
     switched between them would show a thaw that is not there.
     """
     hours = _hour_numbers(issued_at)[:, None] + np.arange(-PAST_HOURS, HORIZON_HOURS)
-    paths, foreseen = {}, {}
-    for signal in PATH_SIGNALS:
-        path = _from_forecasts(farm.source.weather.forecast if use_forecast else None, signal, issued_at, hours)
-        foreseen[signal] = ~np.isnan(path[:, PAST_HOURS:])
-        past = path[:, :PAST_HOURS]
-        if np.isnan(past).any():
-            np.copyto(past, _measured(farm, signal, hours[:, :PAST_HOURS]), where=np.isnan(past))
-        paths[signal] = _fill(path)
-    return WeatherPath(**paths, foreseen=foreseen["air_temp_c"], wind_foreseen=foreseen["wind_speed_ms"])
+    path = _from_forecasts(farm.source.weather.forecast if use_forecast else None, signal, convert, issued_at, hours)
+    foreseen, past = ~np.isnan(path[:, PAST_HOURS:]), path[:, :PAST_HOURS]
+    if np.isnan(past).any():
+        np.copyto(past, _measured(farm, signal, convert, hours[:, :PAST_HOURS]), where=np.isnan(past))
+    return _fill(path), foreseen
 
 
 def _hour_numbers(times: pd.DatetimeIndex | pd.Series) -> np.ndarray:
@@ -52,7 +61,7 @@ def _hour_numbers(times: pd.DatetimeIndex | pd.Series) -> np.ndarray:
 
 
 def _from_forecasts(
-    table: pd.DataFrame | None, signal: str, issued_at: pd.DatetimeIndex, hours: np.ndarray
+    table: pd.DataFrame | None, signal: str, convert: Convert, issued_at: pd.DatetimeIndex, hours: np.ndarray
 ) -> np.ndarray:
     if table is None or signal not in table or table[signal].isna().all():
         return np.full(hours.shape, np.nan, np.float32)
@@ -62,7 +71,7 @@ def _from_forecasts(
         runs_known = run_times.searchsorted(issued_at, side="right")
     else:
         run, runs_known = np.zeros(len(table), np.int64), np.ones(len(issued_at), np.int64)
-    keys, values = _hourly_by_run(run, _hour_numbers(table["time"]), table[signal].to_numpy(float))
+    keys, values = _hourly_by_run(run, _hour_numbers(table["time"]), convert(table[signal].to_numpy(float)))
     # Keys sort by hour and then by run, so the entry just below (hour, runs known) is the newest usable one.
     found = np.searchsorted(keys, hours * _RUN_SLOTS + runs_known[:, None]) - 1
     usable = (found >= 0) & (keys[found] // _RUN_SLOTS == hours)
@@ -81,9 +90,9 @@ def _hourly_by_run(run: np.ndarray, hour: np.ndarray, values: np.ndarray) -> tup
     return by_hour[order], np.repeat(means, held)[order]
 
 
-def _measured(farm: CleanFarm, signal: str, hours: np.ndarray) -> np.ndarray:
+def _measured(farm: CleanFarm, signal: str, convert: Convert, hours: np.ndarray) -> np.ndarray:
     """The mean over turbines and over each hour."""
-    columns = [table[signal].to_numpy() for table in farm.turbines.values() if signal in table]
+    columns = [convert(table[signal].to_numpy()) for table in farm.turbines.values() if signal in table]
     if not columns:
         return np.full(hours.shape, np.nan, np.float32)
     grid_hours = _hour_numbers(farm.times)

@@ -10,13 +10,17 @@ from rimecast.farm import CleanFarm
 from rimecast.features.energy import rated_powers
 from rimecast.features.evidence import HORIZON_HOURS, HOUR, Evidence
 from rimecast.features.ice_load import ice_load_ahead
-from rimecast.features.weather_path import PATH_SIGNALS, WeatherPath, weather_path
+from rimecast.features.weather_path import PATH_SIGNALS, Convert, WeatherPath, signal_path, weather_path
 from rimecast.labels import Labels
 from rimecast.losses.hourly import hourly_mean_loss
 from rimecast.models.loss.settings import MOST_DELAYS
 
 _LOSS_HELD_HOURS = 24
-_MORE_SIGNALS = ("pressure_hpa", "wind_direction_sin", "wind_direction_cos")
+_MORE_SIGNALS: dict[str, tuple[str, Convert]] = {
+    "pressure_hpa": ("pressure_hpa", np.asarray),
+    "wind_direction_sin": ("wind_direction_deg", lambda degrees: np.sin(np.radians(degrees, dtype=float))),
+    "wind_direction_cos": ("wind_direction_deg", lambda degrees: np.cos(np.radians(degrees, dtype=float))),
+}
 
 
 @dataclass(frozen=True)
@@ -59,9 +63,10 @@ def hourly_losses(farm: CleanFarm, labels: Labels) -> pd.DataFrame:
 
 
 def _weather(farm: CleanFarm, issued_at: pd.DatetimeIndex, use_forecast: bool) -> dict[str, np.ndarray]:
-    path, more = weather_path(farm, issued_at, use_forecast), weather_path(_renamed(farm), issued_at, use_forecast)
+    path = weather_path(farm, issued_at, use_forecast)
     paths = {name: getattr(path, name) for name in PATH_SIGNALS}
-    paths |= {name: getattr(more, slot) for name, slot in zip(_MORE_SIGNALS, PATH_SIGNALS, strict=True)}
+    for name, (signal, convert) in _MORE_SIGNALS.items():
+        paths[name], _ = signal_path(farm, signal, issued_at, use_forecast, convert)
     width = MOST_DELAYS + HORIZON_HOURS
     kept = {name: values[:, -width:].astype(np.float32) for name, values in (paths | _ice(path)).items()}
     return {name: values for name, values in kept.items() if not np.isnan(values).all()}
@@ -69,23 +74,6 @@ def _weather(farm: CleanFarm, issued_at: pd.DatetimeIndex, use_forecast: bool) -
 
 def _ice(path: WeatherPath) -> dict[str, np.ndarray]:
     """The blade's ice load, and how much each hour raised or lowered it."""
-    # `ice_load_ahead` leaves out a fixed number of hours at the start. Empty ones in front bring ours into view.
-    before = ((0, 0), (MOST_DELAYS + 1, 0))
-    padded = {name: np.pad(getattr(path, name), before, constant_values=np.nan) for name in PATH_SIGNALS}
-    load = ice_load_ahead(replace(path, **padded))
+    load = ice_load_ahead(path, hours_before=MOST_DELAYS + 1)
     change = np.diff(load, axis=1)
     return {"ice_load_kgm": load, "accretion_kgm": np.maximum(change, 0), "ablation_kgm": np.maximum(-change, 0)}
-
-
-def _renamed(farm: CleanFarm) -> CleanFarm:
-    """The farm with `_MORE_SIGNALS` under the names that `weather_path` follows, to be known by the same rules."""
-
-    def renamed(table: pd.DataFrame) -> pd.DataFrame:
-        pressure, degrees = table.reindex(columns=["pressure_hpa", "wind_direction_deg"]).to_numpy(float).T
-        columns = pressure, np.sin(np.radians(degrees)), np.cos(np.radians(degrees))
-        return table.filter(["time", "issued_at"]).assign(**dict(zip(PATH_SIGNALS, columns, strict=True)))
-
-    forecast = farm.source.weather.forecast
-    weather = replace(farm.source.weather, forecast=None if forecast is None else renamed(forecast))
-    turbines = {name: renamed(table) for name, table in farm.turbines.items()}
-    return replace(farm, source=replace(farm.source, weather=weather), turbines=turbines)
