@@ -34,3 +34,11 @@ class AmbiguousInputError(InputError):
 
 class NotEnoughDataError(RimecastError):
     """The data is readable but lacks what an analysis needs: a signal, warm weather, icing to learn from."""
+
+
+def require_known_format(found: int, newest: int, subject: str) -> None:
+    """Refuse something stored whose format number is above the `newest` that this release can read."""
+    if found > newest:
+        raise InputError(
+            f"{subject} was written by a newer version of Rimecast.", "Upgrade Rimecast. Nothing was changed."
+        )

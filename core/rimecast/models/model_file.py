@@ -12,7 +12,7 @@ from safetensors import SafetensorError, safe_open
 from safetensors.numpy import save
 
 from rimecast import __version__
-from rimecast.errors import InputError
+from rimecast.errors import InputError, require_known_format
 from rimecast.models.contract import Learned, Model
 from rimecast.models.registry import new_model
 
@@ -43,12 +43,12 @@ def read_model(path: Path) -> tuple[Model, dict[str, Any]]:
     try:
         with safe_open(path, "numpy") as file:
             header = file.metadata() or {}
+            manifest = json.loads(header["manifest"])
+            # First, because a later format may hold its arrays or its checksum in another way.
+            require_known_format(manifest["format"], FORMAT, path.name)
             arrays = {name: file.get_tensor(name) for name in file.keys()}  # noqa: SIM118 (not a dict)
         if header["sha256"] != _digest(header["manifest"], arrays):
             raise InputError(f"{path.name} is damaged: its contents do not match its checksum.", remedy)
-        manifest = json.loads(header["manifest"])
-        if manifest["format"] > FORMAT:
-            raise InputError(f"{path.name} was written by a newer Rimecast.", "Upgrade Rimecast to open it.")
         model = new_model(manifest["model"], manifest["settings"], tuple(manifest["signals"]))
         model.learned = Learned(arrays, manifest["facts"], manifest["notes"])
         return model, manifest["about"]

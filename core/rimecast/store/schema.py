@@ -1,4 +1,7 @@
-"""The tables. A change here needs a migration and a new `REVISION`."""
+"""The tables. A change here needs a migration and a new `REVISION`.
+
+So does a change to the JSON in them, or to a file that has no format number of its own: `REVISION` is their format.
+"""
 
 from datetime import UTC, datetime
 from typing import Any

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from rimecast import __version__
-from rimecast.errors import InputError
+from rimecast.errors import InputError, require_known_format
 from rimecast.evaluation.coarsening import at_forecast_step
 from rimecast.evaluation.experiment import Experiment
 from rimecast.evaluation.history import History
@@ -107,8 +107,7 @@ def _read_model(folder: Path) -> tuple[LossModel, NarxSettings]:
         manifest = json.loads((folder / _MANIFEST).read_text(encoding="utf-8"))
     except (OSError, ValueError) as error:
         raise InputError("The stored loss model is missing or damaged.", "Train it again.") from error
-    if manifest["format"] > FORMAT:
-        raise InputError("The loss model was stored by a newer Rimecast.", "Upgrade Rimecast, or train it again.")
+    require_known_format(manifest["format"], FORMAT, "The stored loss model")
     return read_result(folder / _MODEL, LossModel), NarxSettings.parse(manifest["settings"])
 
 

@@ -10,7 +10,9 @@ import pandas as pd
 from safetensors import SafetensorError, safe_open
 from safetensors.numpy import save
 
-from rimecast.errors import InputError
+from rimecast.errors import InputError, require_known_format
+
+FORMAT = 1
 
 T = TypeVar("T")
 
@@ -25,15 +27,17 @@ def write_result(path: Path, result: Any) -> None:
             arrays[field.name] = np.ascontiguousarray(value)
         else:
             plain[field.name] = value.value if isinstance(value, pd.Timedelta) else value
-    path.write_bytes(save(arrays, {"plain": json.dumps(plain)}))
+    path.write_bytes(save(arrays, {"format": str(FORMAT), "plain": json.dumps(plain)}))
 
 
 def read_result(path: Path, kind: type[T]) -> T:
     try:
         with safe_open(path, "numpy") as file:
-            stored = json.loads(file.metadata()["plain"])
+            header = file.metadata() or {}
+            require_known_format(int(header.get("format", 1)), FORMAT, f"The stored result {path.name}")
+            stored = json.loads(header["plain"])
             stored |= {name: file.get_tensor(name) for name in file.keys()}  # noqa: SIM118 (not a dict)
-    except (SafetensorError, OSError) as error:
+    except (SafetensorError, OSError, KeyError, ValueError) as error:
         raise InputError(f"The stored result {path.name} is missing or damaged.", "Train the model again.") from error
     types = {field.name: field.type for field in fields(kind)}  # type: ignore[arg-type]
     return kind(**{name: _restored(value, types[name]) for name, value in stored.items()})

@@ -9,7 +9,7 @@ from typing import Any, get_args, get_origin, get_type_hints
 
 import numpy as np
 
-from rimecast.errors import InputError
+from rimecast.errors import InputError, require_known_format
 from rimecast.evaluation.thickness import ThicknessStudy
 from rimecast.models.thickness.settings import ThicknessSettings
 from rimecast.plain import plain
@@ -20,7 +20,7 @@ from rimecast.workflows.thickness import compare_file, example_csv
 from rimecast.workflows.workspace import Workspace
 
 EXAMPLE = "Simulated example"
-_FORMAT = 1
+FORMAT = 1
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def fit_and_store(
         study = compare_file(table, ReadOptions.parse(options or {}), chosen, progress, position)
     name = table.name if path else EXAMPLE
     with new_file(workspace.home / "thickness" / f"{name}.json") as file:
-        file.write_text(json.dumps(plain({"format": _FORMAT, "settings": chosen, "study": study})), encoding="utf-8")
+        file.write_text(json.dumps(plain({"format": FORMAT, "settings": chosen, "study": study})), encoding="utf-8")
     return {"name": name}
 
 
@@ -63,12 +63,10 @@ def stored_studies(workspace: Workspace) -> list[StoredStudy]:
 def load_study(stored: StoredStudy) -> ThicknessStudy:
     try:
         content = json.loads(stored.path.read_text(encoding="utf-8"))
-        if content["format"] == _FORMAT:
-            study: ThicknessStudy = _restored(content["study"], ThicknessStudy)
-            return study
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
-        pass
-    raise InputError(f"The result for {stored.name} is damaged or from another version.", "Fit the models again.")
+        require_known_format(content["format"], FORMAT, f"The result for {stored.name}")
+        return _restored(content["study"], ThicknessStudy)
+    except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
+        raise InputError(f"The result for {stored.name} is missing or damaged.", "Fit the models again.") from error
 
 
 def delete_study(workspace: Workspace, stored: StoredStudy) -> None:
