@@ -36,7 +36,7 @@ def serve(port: Port = PORT, host: Host = HOST, browser: Browser = True, public:
     auth = access.read_auth(home)
     names = access.host_names(host, read_section(home, access.ServerSettings, "server"), auth, public)
     if auth and not find_spec("authlib"):
-        raise InputError("Sign-in needs a library that is not installed.", 'Run: pip install "rimecast[auth]"')
+        raise InputError("Sign-in needs a library that is not installed.", 'Run: pip install ".[auth]"')
     mode = ",".join([access.SIGN_IN] * (auth is not None) + [access.PUBLIC] * public)
     reachable = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     url = auth.url if auth else f"http://[{reachable}]:{port}" if ":" in host else f"http://{reachable}:{port}"
@@ -93,8 +93,10 @@ def require_free(host: str, port: int) -> None:
     try:
         socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
     except OSError as error:
+        # Not os.strerror, which on Windows knows no socket errors.
+        reason = (error.strerror or str(error)).partition(" (while attempting")[0]
         raise InputError(
-            f"Port {port} on {host} cannot be used: {os.strerror(error.errno) if error.errno else error}.",
+            f"Port {port} on {host} cannot be used: {reason}.",
             "Rimecast may be running already. Stop it, or choose another port with: rimecast serve --port N",
         ) from None
 
@@ -131,7 +133,8 @@ def streamlit_arguments(host: str, port: int, names: list[str], uploads: bool) -
 def _catch_stop_signals() -> list[int]:
     """A list that fills when we are asked to stop, so that nothing is interrupted halfway."""
     stops: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM):
+    # Windows has no SIGTERM to send. Ctrl-Break and service managers raise SIGBREAK there.
+    for number in (signal.SIGINT, getattr(signal, "SIGBREAK", signal.SIGTERM)):
         signal.signal(number, lambda caught, frame: stops.append(caught))
     return stops
 

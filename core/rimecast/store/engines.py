@@ -53,7 +53,7 @@ def postgresql_engine(address: str) -> sa.Engine:
         )
     except ImportError:
         raise RimecastError(
-            "PostgreSQL needs the psycopg driver, which is not installed.", 'Run: pip install "rimecast[postgres]"'
+            "PostgreSQL needs the psycopg driver, which is not installed.", 'Run: pip install ".[postgres]"'
         ) from None
     except (sa.exc.ArgumentError, ValueError):
         raise _unreadable() from None
