@@ -75,7 +75,7 @@ def running_server():
     with tempfile.TemporaryDirectory(prefix="rimecast-postgresql-") as name:
         server = Server(_programs(), Path(name), free_port(), _account())
         secret = server.folder / "password"
-        secret.write_text(PASSWORD)
+        secret.write_text(PASSWORD, encoding="utf-8")
         if server.account:
             for path in (server.folder, secret):
                 os.chown(path, server.account["user"], server.account["group"])

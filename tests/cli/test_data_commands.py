@@ -32,7 +32,7 @@ def test_home_and_json_work_on_either_side_of_the_command(home, tmp_path):
 
 
 def test_import_takes_weather_labels_and_site_settings(workspace, tmp_path):
-    (tmp_path / "ice.csv").write_text("start,end\n2024-01-01 00:30,2024-01-01 01:00\n")
+    (tmp_path / "ice.csv").write_text("start,end\n2024-01-01 00:30,2024-01-01 01:00\n", encoding="utf-8")
     files = [write_scada(tmp_path / "a.csv"), "--weather", write_weather(tmp_path / "w.csv")]
     settings = ["--rated-kw", 2000, "--normal-status", "OK", "--timezone", "Europe/Oslo"]
     assert rimecast("import", *files, "--labels", tmp_path / "ice.csv", "--site", "A", *settings).exit_code == 0

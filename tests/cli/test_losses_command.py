@@ -72,7 +72,7 @@ def test_comparing_and_reports_store_nothing(home, scada, tmp_path):
 
 
 def test_supplied_periods_become_the_method(scada, tmp_path):
-    (tmp_path / "ice.csv").write_text("start,end\n2023-12-01 00:00,2023-12-02 00:00\n")
+    (tmp_path / "ice.csv").write_text("start,end\n2023-12-01 00:00,2023-12-02 00:00\n", encoding="utf-8")
     result = found(scada, "--labels", tmp_path / "ice.csv")
     assert (result["method"], result["events"][0]["start"]) == ("imported", "2023-12-01T00:00:00+00:00")
 

@@ -61,7 +61,7 @@ def upgrade():
 
 
 def pid_in(path):
-    return int(wait_for(lambda: path.exists() and path.read_text()))
+    return int(wait_for(lambda: path.exists() and path.read_text(encoding="utf-8")))
 
 
 def test_an_import_whose_worker_is_killed(workspace, workloads, tmp_path):
@@ -125,7 +125,7 @@ def test_a_migration_of_stored_data_is_killed(home, tmp_path):
         import_files(workspace, "A", [write_scada(tmp_path / "a.csv")])
         before = contents(workspace)
     (tmp_path / "versions").mkdir()
-    (tmp_path / "versions" / "later.py").write_text(LATER_REVISION)
+    (tmp_path / "versions" / "later.py").write_text(LATER_REVISION, encoding="utf-8")
     kill_migration(tmp_path, "DROP TABLE imports", tmp_path / "versions")
     with Workspace.open(home) as workspace:
         assert contents(workspace) == before

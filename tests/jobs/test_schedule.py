@@ -77,7 +77,7 @@ def test_dropped_files_change_the_forecast_and_raise_exactly_one_alert(workspace
             return site and site.end and site.end > end and not list_jobs(workspace, active=True)
 
         wait_for(is_done, 180)
-        return json.loads(export_paths(workspace.home, SITE)[1].read_text())["farm"]
+        return json.loads(export_paths(workspace.home, SITE)[1].read_text(encoding="utf-8"))["farm"]
 
     frost, later, end = ago(minutes=150), ago(minutes=30), ago(minutes=0)
     with WebhookReceiver() as hook:

@@ -65,7 +65,7 @@ def stall(workspace, site, progress, kind, signal_file, params):
     @sa.event.listens_for(workspace.store.database.engine, "after_cursor_execute")
     def wait(connection, cursor, statement, *rest):
         if statement.startswith(("INSERT INTO imports", "INSERT INTO runs")):
-            Path(signal_file).write_text(str(os.getpid()))
+            Path(signal_file).write_text(str(os.getpid()), encoding="utf-8")
             time.sleep(120)
 
     pkgutil.resolve_name(kinds.KINDS[kind].target)(workspace, site, progress=progress, **params)

@@ -4,6 +4,8 @@ import zipfile
 
 import openpyxl
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 import xlwt
 
@@ -80,6 +82,15 @@ def test_typed_parquet_with_a_zoned_index(tmp_path):
     reading = read([tmp_path / "a.parquet"])
     assert reading.start == pd.Timestamp("2024-01-12 23:00", tz="UTC")
     assert set(only(reading)["status"]) == {"3"}
+
+
+@pytest.mark.parametrize("layout", [lambda table: table, lambda table: table.melt("Time", None, "Tag", "Value")])
+def test_zoned_parquet_needs_no_time_zone_database(tmp_path, layout):
+    """Arrow on Windows may know no zone at all, as it does not know this one anywhere."""
+    table = pa.Table.from_pandas(layout(scada())).replace_schema_metadata()
+    zoned = table["Time"].cast(pa.timestamp("us", "Nowhere/Unknown"))
+    pq.write_table(table.set_column(0, "Time", zoned), tmp_path / "a.parquet")
+    assert read([tmp_path / "a.parquet"]).start == pd.Timestamp("2024-01-13", tz="UTC")
 
 
 def test_untidy_rows_across_blocks(tmp_path, monkeypatch):

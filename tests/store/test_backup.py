@@ -33,12 +33,12 @@ def fill(workspace, tmp_path, name="Vår", start="2024-01-01"):
     site = get_site(workspace, name)
     add_correction(workspace, name, pd.DataFrame({"turbine": ["T1"], "start": site.start, "end": site.end}), "iced")
     with store.runs.create(site.id, "forecast", "A model") as draft:
-        (draft.folder / "weights").write_text(name)
+        (draft.folder / "weights").write_text(name, encoding="utf-8")
     store.documents.put(site.id, "in-service", draft.id)
     store.alerts.add(site.id, "icing", "1", "Ice", "Soon")
     store.jobs.cancel(submit(workspace, "train", name))
     (workspace.home / "thickness").mkdir(exist_ok=True)
-    (workspace.home / "thickness" / "fit.json").write_text(json.dumps(name))
+    (workspace.home / "thickness" / "fit.json").write_text(json.dumps(name), encoding="utf-8")
     return draft.id
 
 
@@ -64,8 +64,8 @@ def test_a_home_round_trips_between_databases(either_database, workspace, target
     before = contents(workspace)
     assert all(before[0].values())
     submit(workspace, "train", "Vår")
-    (workspace.home / "rimecast.toml").write_text('[weather]\nkey = "s3cret"\n')
-    (workspace.home / ".env").write_text("KEY=s3cret")
+    (workspace.home / "rimecast.toml").write_text('[weather]\nkey = "s3cret"\n', encoding="utf-8")
+    (workspace.home / ".env").write_text("KEY=s3cret", encoding="utf-8")
     backup, other = str(tmp_path / "b.zip"), tmp_path / "other"
     assert json.loads(CliRunner().invoke(app, ["backup", backup, "--json"]).stdout)["sites"] == ["Vår"]
     with ZipFile(backup) as archive:
@@ -179,7 +179,7 @@ def test_a_backup_is_of_one_moment_while_others_work(either_database, workspace,
             runs.delete(gone := doomed.pop())
             if gone == run:
                 with runs.create(1, "forecast", "Brief") as draft:
-                    (draft.folder / "weights").write_text("1")
+                    (draft.folder / "weights").write_text("1", encoding="utf-8")
                 doomed.append(draft.id)
         link(*paths)
 

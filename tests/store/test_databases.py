@@ -29,7 +29,7 @@ def refusal(home):
 def test_the_settings_file_leads_commands_and_pages_to_postgresql(home, postgresql, tmp_path):
     home.mkdir()
     url = postgresql.new_database().replace("postgresql://", "postgres://")
-    (home / "rimecast.toml").write_text(f'[database]\nurl = "{url}"\n')
+    (home / "rimecast.toml").write_text(f'[database]\nurl = "{url}"\n', encoding="utf-8")
     assert CliRunner().invoke(app, ["import", str(write_scada(tmp_path / "a.csv")), "--site", "North"]).exit_code == 0
     assert json.loads(CliRunner().invoke(app, ["sites", "--json"]).stdout)["sites"][0]["rows"] == 12
     assert open_page("settings").sidebar.selectbox[0].value == "North"
@@ -100,7 +100,7 @@ def test_a_lost_or_damaged_sqlite_file_and_an_unusable_home_get_a_message(home, 
         import_files(workspace, "A", [write_scada(tmp_path / "a.csv")])
     (home / "rimecast.sqlite").unlink()
     assert "knows nothing of" in refusal(home)
-    (home / "rimecast.sqlite").write_text("not a database" * 100)
+    (home / "rimecast.sqlite").write_text("not a database" * 100, encoding="utf-8")
     assert "cannot be used" in refusal(home)
     with pytest.raises(RimecastError, match="could not write"):
         Store(home / "rimecast.sqlite")

@@ -40,7 +40,7 @@ def test_times_and_awkward_text_come_back(workspace):
 def test_a_sweep_leaves_work_under_way_alone(workspace):
     store, site = workspace.store, create_site(workspace, "A")
     with store.runs.create(site.id, "forecast", "x") as draft, store.sites.edit("A") as edit:
-        (draft.folder / "weights").write_text("1")
+        (draft.folder / "weights").write_text("1", encoding="utf-8")
         edit.put("observed", pd.DataFrame({"humidity_pct": [90.0]}))
         store.sweep()
     assert (draft.folder / "weights").exists()
@@ -63,7 +63,7 @@ def test_a_reader_follows_an_import_that_replaced_its_file(workspace, tmp_path, 
 def test_a_run_shows_only_once_it_is_complete(workspace):
     runs, site = workspace.store.runs, create_site(workspace, "A")
     with runs.create(site.id, "forecast", "First") as draft:
-        (draft.folder / "weights").write_text("1")
+        (draft.folder / "weights").write_text("1", encoding="utf-8")
         draft.summary = {"f1": np.float32(0.5), "mcc": float("nan"), "until": pd.Timestamp("2024-01-01", tz="UTC")}
         assert runs.list(site.id) == []
     run = runs.get(draft.id)
@@ -72,9 +72,12 @@ def test_a_run_shows_only_once_it_is_complete(workspace):
     assert runs.list(site.id, "other") == []
 
     with runs.add_file(run.id, "later") as path:
-        path.write_text("2")
+        path.write_text("2", encoding="utf-8")
         assert not (run.folder / "later").exists()
-    assert {path.name: path.read_text() for path in run.folder.iterdir()} == {"weights": "1", "later": "2"}
+    assert {path.name: path.read_text(encoding="utf-8") for path in run.folder.iterdir()} == {
+        "weights": "1",
+        "later": "2",
+    }
 
     runs.delete(run.id)
     assert not run.folder.exists()
@@ -84,7 +87,7 @@ def test_a_run_shows_only_once_it_is_complete(workspace):
 
 def test_a_run_whose_site_has_gone_leaves_nothing(workspace):
     with pytest.raises(RimecastError, match="deleted"), workspace.store.runs.create(7, "forecast", "x") as draft:
-        (draft.folder / "weights").write_text("1")
+        (draft.folder / "weights").write_text("1", encoding="utf-8")
     assert not draft.folder.exists()
 
 

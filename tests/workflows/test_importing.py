@@ -67,7 +67,7 @@ def test_finer_rows_are_averaged_and_coarser_ones_refused(workspace, first, tmp_
 def test_confirmed_columns_are_reused_but_the_turbine_name_is_not(workspace, tmp_path):
     files = [write_scada(tmp_path / f"{day}.csv", f"2024-01-0{day}") for day in (1, 2)]
     for file in files:
-        file.write_text(file.read_text().replace("power_kw", "Tag 7"))
+        file.write_text(file.read_text(encoding="utf-8").replace("power_kw", "Tag 7"), encoding="utf-8")
     assert importing.saved_options(workspace, files[1:]) is None
     import_files(workspace, "A", files[:1], ReadOptions(columns={"power_kw": "Tag 7"}, turbine_name="T1"))
     assert importing.saved_options(workspace, files[1:]).turbine_name is None
@@ -87,13 +87,13 @@ def test_weather_must_say_what_it_is(workspace, first, tmp_path):
 
 
 def test_periods_are_stored_once(workspace, first, tmp_path):
-    (tmp_path / "ice.csv").write_text("start,end\n2024-01-01 00:30,2024-01-01 01:00\n")
+    (tmp_path / "ice.csv").write_text("start,end\n2024-01-01 00:30,2024-01-01 01:00\n", encoding="utf-8")
     added = [import_files(workspace, "A", [tmp_path / "ice.csv"], kind="iced-periods").added for _ in range(2)]
     assert (added, len(load_farm(workspace, "A").iced_periods)) == ([1, 0], 1)
 
 
 def test_one_bad_file_stores_none_of_them(workspace, tmp_path):
-    (tmp_path / "ice.csv").write_text("turbine,start,end\nT9,2024-01-01 00:30,2024-01-01 01:00\n")
+    (tmp_path / "ice.csv").write_text("turbine,start,end\nT9,2024-01-01 00:30,2024-01-01 01:00\n", encoding="utf-8")
     scada = Source([write_scada(tmp_path / "a.csv")], ReadOptions())
     with pytest.raises(InputError, match="T9"):
         importing.import_sources(workspace, "A", [scada, Source([tmp_path / "ice.csv"], ReadOptions(), "iced-periods")])
@@ -117,10 +117,10 @@ def test_real_data_stays_out_of_a_simulated_site(workspace, first):
 
 
 def test_a_manufacturers_curve_comes_from_a_file(workspace, first, tmp_path):
-    (tmp_path / "curve.csv").write_text("wind_speed_ms,power_kw\n12,2000\n3,0\n8,900\n")
+    (tmp_path / "curve.csv").write_text("wind_speed_ms,power_kw\n12,2000\n3,0\n8,900\n", encoding="utf-8")
     site = importing.set_manufacturer_curve(workspace, "A", tmp_path / "curve.csv")
     assert site.settings.manufacturer_curve == ((3, 0), (8, 900), (12, 2000))
-    (tmp_path / "curve.csv").write_text("wind_speed_ms,power_kw\n12,2000\n8,800\n8,900\n")
+    (tmp_path / "curve.csv").write_text("wind_speed_ms,power_kw\n12,2000\n8,800\n8,900\n", encoding="utf-8")
     with pytest.raises(InputError, match="not a power curve"):
         importing.set_manufacturer_curve(workspace, "A", tmp_path / "curve.csv")
 
@@ -154,8 +154,10 @@ def test_replacing_keeps_what_the_new_files_lack(workspace, tmp_path):
 
 def test_replacing_shortens_a_period_with_the_same_start(workspace, first, tmp_path):
     log = tmp_path / "ice.csv"
-    log.write_text("start,end\n2024-01-01 00:00,2024-01-01 00:50\n2024-01-01 01:00,2024-01-01 01:30\n")
+    log.write_text(
+        "start,end\n2024-01-01 00:00,2024-01-01 00:50\n2024-01-01 01:00,2024-01-01 01:30\n", encoding="utf-8"
+    )
     import_files(workspace, "A", [log], kind="iced-periods")
-    log.write_text("start,end\n2024-01-01 00:00,2024-01-01 00:20\n")
+    log.write_text("start,end\n2024-01-01 00:00,2024-01-01 00:20\n", encoding="utf-8")
     assert import_files(workspace, "A", [log], kind="iced-periods", replace=True).replaced == 1
     assert load_farm(workspace, "A").iced_periods["end"].dt.minute.tolist() == [20, 30]

@@ -13,7 +13,9 @@ class Service(Settings):
 
 def test_the_environment_overrides_the_file_and_fills_its_variables(tmp_path, monkeypatch):
     assert read_section(tmp_path, Service, "weather") == Service()
-    (tmp_path / "rimecast.toml").write_text('[weather]\ntries = 5\n[sites."North 1".live]\nkey = "a${TOKEN}"')
+    (tmp_path / "rimecast.toml").write_text(
+        '[weather]\ntries = 5\n[sites."North 1".live]\nkey = "a${TOKEN}"', encoding="utf-8"
+    )
     monkeypatch.setenv("TOKEN", "bc")
     assert read_section(tmp_path, Service, "weather").tries == 5
     monkeypatch.setenv("RIMECAST_WEATHER_TRIES", "7")
@@ -32,7 +34,7 @@ def test_the_environment_overrides_the_file_and_fills_its_variables(tmp_path, mo
     ],
 )
 def test_mistakes_are_named_without_quoting_values(tmp_path, text, cause):
-    (tmp_path / "rimecast.toml").write_text(text)
+    (tmp_path / "rimecast.toml").write_text(text, encoding="utf-8")
     with pytest.raises(InputError, match=cause) as raised:
         read_section(tmp_path, Service, "weather")
     assert "hunter2" not in str(raised.value)

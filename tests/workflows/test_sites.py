@@ -50,7 +50,7 @@ def test_deleting_removes_every_file_and_retires_the_id(workspace, tmp_path):
     import_files(workspace, "A", [write_scada(tmp_path / "a.csv")])
     site = sites.get_site(workspace, "A")
     with workspace.store.runs.create(site.id, "forecast", "x") as draft:
-        (draft.folder / "weights").write_text("1")
+        (draft.folder / "weights").write_text("1", encoding="utf-8")
     sites.delete_site(workspace, "A")
     assert [path for folder in ("series", "uploads", "runs") for path in (workspace.home / folder).iterdir()] == []
     assert sites.create_site(workspace, "A").id != site.id

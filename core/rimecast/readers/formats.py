@@ -16,7 +16,7 @@ from rimecast.readers.delimited import open_delimited
 from rimecast.readers.layout import Layout, find_layout, unique_headers
 from rimecast.readers.options import ReadOptions
 from rimecast.readers.sources import ZIP_MARK, NotDataError, Source, is_workbook
-from rimecast.readers.table import SAMPLE_ROWS, Block, Table, text_columns
+from rimecast.readers.table import SAMPLE_ROWS, Block, Table, as_text, text_columns
 
 _OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
 _BLOCK_ROWS = 100_000
@@ -139,7 +139,7 @@ def _open_parquet(source: Source) -> Table:
         limits.check(source.name, len(headers), limits.COLUMNS, "columns", "Export fewer signals.")
         limits.check(source.name, rows * len(headers), limits.VALUES, "values")
         first = next(file.iter_batches(SAMPLE_ROWS), None)
-        columns = [_simple_type(column).cast(pa.string()).to_pylist() for column in (first.columns if first else [])]
+        columns = [as_text(_simple_type(column)).to_pylist() for column in (first.columns if first else [])]
 
     def blocks() -> Iterator[Block]:
         with _parquet_file(source) as file:

@@ -18,7 +18,7 @@ from rimecast.readers.mapping import TEXT_COLUMNS, Mapping, column_question, hol
 from rimecast.readers.numbers import NumberColumn, blank_sentinels, decimal_mark
 from rimecast.readers.options import ReadOptions
 from rimecast.readers.plan import Group, Plan, stated_unit
-from rimecast.readers.table import Table
+from rimecast.readers.table import Table, as_text
 from rimecast.signals import SIGNALS
 
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
@@ -69,7 +69,7 @@ class Part:
 
 def encode(cells: pa.Array) -> pa.DictionaryArray:
     encoded = cells.dictionary_encode(null_encoding="encode")
-    return pa.DictionaryArray.from_arrays(encoded.indices, encoded.dictionary.cast(pa.string()).fill_null(""))
+    return pa.DictionaryArray.from_arrays(encoded.indices, as_text(encoded.dictionary).fill_null(""))
 
 
 def gather(blocks: Sequence[pa.DictionaryArray]) -> Text:
@@ -85,15 +85,15 @@ def _tidy(text: str) -> str:
     return re.sub(r"^(-?\d+)[.,]0+$", r"\1", text)
 
 
-def _as_text(cells: pa.Array) -> pa.Array:
-    return pc.utf8_trim_whitespace(cells.cast(pa.string()))
+def _trimmed(cells: pa.Array) -> pa.Array:
+    return pc.utf8_trim_whitespace(as_text(cells))
 
 
 def join_date_and_clock(dates: pa.Array, clocks: pa.Array, hours_and_minutes: bool = False) -> pa.Array:
     """With `hours_and_minutes`, a bare 10 is 00:10 and 1230 is 12:30; without, it is an hour."""
-    dates = pc.replace_substring_regex(_as_text(dates), r"[ T]0?0:00(:00(\.0+)?)?$", "")
+    dates = pc.replace_substring_regex(_trimmed(dates), r"[ T]0?0:00(:00(\.0+)?)?$", "")
     dates = pc.replace_substring_regex(dates, r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3")
-    clocks = pc.replace_substring_regex(_as_text(clocks), r"^(1899-12-3\d|1900-01-0\d) ", "")
+    clocks = pc.replace_substring_regex(_trimmed(clocks), r"^(1899-12-3\d|1900-01-0\d) ", "")
     if hours_and_minutes:
         clocks = pc.replace_substring_regex(pc.utf8_lpad(clocks, 4, "0"), r"^(\d\d)(\d\d)(\d\d)?$", r"\1:\2:\3")
     return pc.binary_join_element_wise(dates, clocks, " ", null_handling="replace")
@@ -101,7 +101,7 @@ def join_date_and_clock(dates: pa.Array, clocks: pa.Array, hours_and_minutes: bo
 
 def _stamps(table: Table, mapping: Mapping, block: Sequence[pa.Array]) -> pa.Array:
     if mapping.calendar:
-        parts = [pc.replace_substring_regex(_as_text(block[column]), r"\.0$", "") for column in mapping.calendar]
+        parts = [pc.replace_substring_regex(_trimmed(block[column]), r"\.0$", "") for column in mapping.calendar]
         dates = pc.binary_join_element_wise(*parts[:3], "-")
         return join_date_and_clock(dates, pc.binary_join_element_wise(*parts[3:], ":")) if parts[3:] else dates
     dates, clock = block[mapping.columns["time"]], mapping.columns.get("clock")

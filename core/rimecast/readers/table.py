@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from rimecast.readers.layout import Layout
 from rimecast.readers.sources import Source
@@ -40,6 +41,13 @@ class Table:
     def cells(self, column: int) -> list[str]:
         """The sample's cells in one column that are not empty."""
         return [cell for row in self.sample if column < len(row) and (cell := row[column].strip())]
+
+
+def as_text(cells: pa.Array) -> pa.Array:
+    """Zoned times are written in UTC, because on Windows Arrow may have no time zone database, not even for UTC."""
+    if pa.types.is_timestamp(cells.type) and cells.type.tz:
+        return pc.binary_join_element_wise(cells.cast(pa.timestamp(cells.type.unit)).cast(pa.string()), "Z", "")
+    return cells.cast(pa.string())
 
 
 def text_columns(rows: Sequence[Sequence[str]], width: int) -> list[pa.Array]:

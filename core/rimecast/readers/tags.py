@@ -15,7 +15,7 @@ from rimecast.readers import vocabulary as words
 from rimecast.readers.headers import exact_match, fold
 from rimecast.readers.layout import unique_headers
 from rimecast.readers.mapping import holds_dates, holds_numbers
-from rimecast.readers.table import SAMPLE_ROWS, Block, Table
+from rimecast.readers.table import SAMPLE_ROWS, Block, Table, as_text
 from rimecast.readers.units import unit_named
 
 _BLOCK_CELLS = 2_000_000
@@ -67,10 +67,10 @@ def _columns(table: Table, roles: _Roles) -> tuple[dict[int, pa.DictionaryArray]
         rows += len(block[0])
         limits.check(table.name, rows * len(block), limits.VALUES, "values", "Import it in parts.")
         for column, blocks in texts.items():
-            blocks.append(pc.utf8_trim_whitespace(block[column].cast(pa.string())).fill_null("").dictionary_encode())
+            blocks.append(pc.utf8_trim_whitespace(as_text(block[column])).fill_null("").dictionary_encode())
         cells = block[roles.value]
         if roles.quality is not None:
-            marks = block[roles.quality].cast(pa.string()).fill_null("")
+            marks = as_text(block[roles.quality]).fill_null("")
             is_bad = pc.match_substring_regex(marks, r"^\s*(bad|invalid)", ignore_case=True)
             cells, bad = pc.if_else(is_bad, None, cells), bad + is_bad.true_count
         values.append(cells)
@@ -138,7 +138,7 @@ def widened(table: Table) -> Table:
         headers=unique_headers([*(table.headers[column] for column in keys), *names]),
         units=[*(None for _ in keys), *map(unit_named, units)],
     )
-    first = [column.cast(pa.string()).fill_null("").to_pylist() for column in block(0, SAMPLE_ROWS)]
+    first = [as_text(column).fill_null("").to_pylist() for column in block(0, SAMPLE_ROWS)]
     table.notes.append(f"Each “{table.headers[roles.tag]}” in {table.name} was read as a column of its own.")
     sample = [list(row) for row in zip(*first, strict=True)]
     return replace(table, layout=layout, sample=sample, blocks=blocks, from_tags=True)

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 import time
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
@@ -10,6 +11,9 @@ from pathlib import Path
 from uuid import uuid4
 
 from rimecast.errors import RimecastError
+
+# Windows will not replace a file while anyone has it open: a page, a virus scanner, a reader of the exports.
+REPLACE_PATIENCE_SECONDS = 5 if sys.platform == "win32" else 0
 
 
 @contextmanager
@@ -30,6 +34,17 @@ def flush(path: Path) -> None:
         os.fsync(file.fileno())
 
 
+def put_in_place(finished: Path, path: Path) -> None:
+    """Move a file over `path` in one step."""
+    deadline = time.monotonic() + REPLACE_PATIENCE_SECONDS
+    while time.monotonic() < deadline:
+        with suppress(PermissionError):
+            finished.replace(path)
+            return
+        time.sleep(0.05)
+    finished.replace(path)
+
+
 @contextmanager
 def new_file(path: Path) -> Iterator[Path]:
     """Yield a scratch path that becomes `path` once the block has finished."""
@@ -39,7 +54,7 @@ def new_file(path: Path) -> Iterator[Path]:
             path.parent.mkdir(parents=True, exist_ok=True)
             yield scratch
             flush(scratch)
-            scratch.replace(path)
+            put_in_place(scratch, path)
         finally:
             scratch.unlink(missing_ok=True)
 

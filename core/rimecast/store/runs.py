@@ -13,7 +13,7 @@ import sqlalchemy as sa
 
 from rimecast.errors import InputError
 from rimecast.store.database import Database, site_is_gone
-from rimecast.store.disk import flush, storing
+from rimecast.store.disk import flush, put_in_place, storing
 from rimecast.store.holds import scratch_folder
 from rimecast.store.schema import now, runs
 
@@ -99,7 +99,7 @@ class Runs:
         with storing(), scratch_folder(self._folder.parent) as scratch:
             yield scratch / name
             flush(scratch / name)
-            (scratch / name).replace(folder / name)
+            put_in_place(scratch / name, folder / name)
 
     def _publish(self, draft: Draft, **values: Any) -> int:
         insert = runs.insert().values(**values, created_at=now(), summary=draft.summary, folder=draft.folder.name)

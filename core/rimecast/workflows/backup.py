@@ -8,7 +8,7 @@ from pathlib import Path
 from rimecast.errors import InputError
 from rimecast.progress import Progress, silent
 from rimecast.store import backup
-from rimecast.store.disk import storing
+from rimecast.store.disk import put_in_place, storing
 from rimecast.store.holds import scratch_folder
 from rimecast.store.pairing import INDEXED_FOLDERS
 from rimecast.workflows.workspace import Workspace, database_url, home_folder
@@ -58,7 +58,7 @@ def keep_backup(workspace: Workspace, site: str | None = None, progress: Progres
     with storing(), scratch_folder(workspace.home) as scratch:  # which is swept if the job is cancelled
         written = write_backup(workspace, scratch / kept.name, progress).path
         kept.parent.mkdir(exist_ok=True)
-        written.replace(kept)
+        put_in_place(written, kept)
     for old in kept_backups(workspace)[KEPT_BACKUPS:]:
         with suppress(OSError):
             kept.with_name(old.name).unlink()

@@ -53,7 +53,7 @@ def _table(home: Path, *path: str) -> dict[str, Any]:
         place = re.search(r"\(at line \d+", str(error))
         raise InputError(
             f"The server's settings file {file.name} cannot be read{f' {place[0]})' if place else ''}.",
-            "It must be TOML in UTF-8.",
+            "It must be TOML in UTF-8. A Windows path goes in single quotes: 'D:\\exports'.",
         ) from None
     for name in path:
         table = table.get(name, {})

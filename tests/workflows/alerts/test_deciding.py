@@ -52,7 +52,7 @@ def workspace(trained, home):
 @pytest.fixture(autouse=True)
 def hook(workspace):
     with WebhookReceiver() as receiver:
-        (workspace.home / "rimecast.toml").write_text(LIVE + alert_settings(receiver.address))
+        (workspace.home / "rimecast.toml").write_text(LIVE + alert_settings(receiver.address), encoding="utf-8")
         yield receiver
 
 
@@ -127,7 +127,7 @@ def test_a_silent_turbine_is_named_and_not_judged(workspace, hook):
 def test_an_old_forecast_alerts_nobody(workspace, hook):
     forecast(workspace, END - 5 * HOUR, slice(0, 48), iced=(1, 1))
     assert not after_update(workspace, "North", END)
-    (workspace.home / "rimecast.toml").write_text(alert_settings(hook.address))
+    (workspace.home / "rimecast.toml").write_text(alert_settings(hook.address), encoding="utf-8")
     forecast(workspace, END, slice(0, 48), iced=(1, 1))
     assert not after_update(workspace, "North", END + 5 * HOUR)
 

@@ -115,10 +115,10 @@ def test_the_export_keeps_names_as_text_and_goes_stale_by_itself(workspace, fold
     table = pd.DataFrame(rows, columns=header)
     assert list(table["turbine"].unique()) == ["007", "'=T2"]
     assert table["probability"].to_numpy() == pytest.approx(newest(workspace).probability.ravel(), abs=1e-4)
-    assert json.loads(as_json.read_text())["farm"]["state"] == "clear"
+    assert json.loads(as_json.read_text(encoding="utf-8"))["farm"]["state"] == "clear"
     configure(workspace.home, stale_hours=0.5)
     update_site(workspace, SITE)
-    report = json.loads(as_json.read_text())
+    report = json.loads(as_json.read_text(encoding="utf-8"))
     assert report["data_stale"] and report["farm"]["state"] == "no data"
     assert export_paths(workspace.home, "../a")[0].parent == as_csv.parent
     assert export_paths(workspace.home, "a/b") != export_paths(workspace.home, "a b")

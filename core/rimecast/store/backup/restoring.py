@@ -14,7 +14,7 @@ from rimecast.store import pairing, schema
 from rimecast.store.backup import tables
 from rimecast.store.backup.archive import Manifest, checked, checksum, damaged, is_plain_name, reading, stored_files
 from rimecast.store.database import Database, put_row
-from rimecast.store.disk import flush, storing, sweep
+from rimecast.store.disk import flush, put_in_place, storing, sweep
 from rimecast.store.holds import held, scratch_folder
 from rimecast.store.sites import data_lock
 
@@ -120,14 +120,14 @@ def _swap(
 def _exchange(place: Path, new: Path, aside: Path, undo: ExitStack) -> None:
     """Leave `new` at `place`, or nothing if there is no `new`, and tell `undo` how to take that back."""
     if place.exists():
-        place.replace(aside)
-        undo.callback(aside.replace, place)
+        put_in_place(place, aside)
+        undo.callback(put_in_place, aside, place)
     if new.exists():
         for folder in reversed(place.parents):
             if not folder.exists():
                 folder.mkdir()
                 undo.callback(folder.rmdir)
-        new.replace(place)
+        put_in_place(new, place)
         undo.callback(place.unlink)
 
 
