@@ -4,25 +4,28 @@ Streamlit leaves arguments that start with an underscore out of the key.
 """
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import streamlit as st
 
 from rimecast.farm import CleanFarm
 from rimecast.labels import LabelRecipe, RuleSettings, WindowSearch, search_window
 from rimecast.power_curve import CurveSettings, PowerCurve, fit_curves
-from rimecast.store import Store
-from rimecast.workflows import analysis
+from rimecast.workflows import analysis, workspace
 from rimecast.workflows.labelling import Labelling, apply_recipe
-from rimecast.workflows.workspace import Workspace, database_url
+from rimecast.workflows.workspace import Workspace
+
+if TYPE_CHECKING:
+    from rimecast.store import Store
 
 SiteKey = tuple[str, int, int]
 """The home folder, and the site's id and revision."""
 
 
 @st.cache_resource(max_entries=2, show_spinner=False)
-def open_store(home: Path) -> Store:
+def open_store(home: Path) -> "Store":
     """The store alone is shared: a workspace carries its user, so each session makes its own."""
-    return Store(home, database_url(home))
+    return workspace.open_store(home)
 
 
 @st.cache_resource(max_entries=3, show_spinner="Loading the site's data…")

@@ -93,6 +93,11 @@ def newest_forecast(workspace: Workspace, site: str, run_id: int) -> Run | None:
     return next((kept for kept in latest if kept.summary["run"] == run_id), None)
 
 
+def last_issued(workspace: Workspace, site_id: int) -> int | None:
+    """The id of the site's newest forecast, by whichever run."""
+    return next((kept.id for kept in workspace.store.runs.list(site_id, ISSUED, limit=1)), None)
+
+
 def is_current(kept: Run | None, site: SiteInfo) -> bool:
     """Whether the site's data, weather, settings and corrections are still those that the forecast saw."""
     return kept is not None and kept.summary.get("revision") == site.revision

@@ -32,10 +32,7 @@ class Workspace:
     @classmethod
     def open(cls, home: Path | None = None, user: User | None = None) -> Self:
         """Open `home`, else RIMECAST_HOME, else the user's data folder, and create it if it is new."""
-        from rimecast.store import Store
-
-        home = home_folder(home)
-        return cls(Store(home, database_url(home)), user or local_user())
+        return cls(open_store(home_folder(home)), user or local_user())
 
     @property
     def home(self) -> Path:
@@ -59,6 +56,13 @@ class DatabaseSettings(Settings):
     """The `[database]` table. Without a `url`, the tables are kept in SQLite in the home."""
 
     url: SecretStr = SecretStr("")
+
+
+def open_store(home: Path) -> "Store":
+    """For workspaces of several users to share."""
+    from rimecast.store import Store
+
+    return Store(home, database_url(home))
 
 
 def database_url(home: Path) -> str:

@@ -7,7 +7,7 @@ import streamlit as st
 
 from rimecast.errors import RimecastError
 from rimecast.weather.settings import CREDIT
-from rimecast.workflows.forecasting import ISSUED
+from rimecast.workflows.forecasting import last_issued
 from rimecast.workflows.live.freshness import Freshness, freshness
 from rimecast.workflows.live.status import step_status, weather_is_on
 from rimecast_dashboard.context import Context
@@ -65,5 +65,4 @@ def _poll(page: Context, drawn: object, drawn_at: float) -> None:
 
 def _news(page: Context) -> object:
     """An update ends with its export, after which the detector's verdict is in as well."""
-    newest = page.workspace.store.runs.list(page.site.id, ISSUED, limit=1)
-    return [kept.id for kept in newest], step_status(page.workspace, page.site.id, "export")
+    return last_issued(page.workspace, page.site.id), step_status(page.workspace, page.site.id, "export")
