@@ -129,5 +129,5 @@ def test_bad_input_is_refused_with_its_remedy(monkeypatch):
     with pytest.raises(NotEnoughDataError, match="no icing"):
         fitted(replace(training(), labels=clear))
     monkeypatch.setattr(learners, "find_spec", lambda name: None)
-    with pytest.raises(InputError, match=r"rimecast\[lightgbm\]"):
+    with pytest.raises(InputError, match=r"\[lightgbm\]"):
         fitted(learner="LightGBM")

@@ -61,7 +61,7 @@ def test_a_wrong_password_and_a_missing_driver_are_named(home, postgresql, monke
     assert "password authentication failed" in said
     assert "s3cret" not in said
     monkeypatch.setitem(sys.modules, "psycopg", None)
-    assert "rimecast[postgres]" in refusal(home)
+    assert ".[postgres]" in refusal(home)
 
 
 def test_the_store_outlives_a_restart_of_the_server(home, postgresql, monkeypatch):

@@ -17,6 +17,7 @@ from rimecast.progress import Progress, part, silent
 from rimecast.quality import prepare
 
 _ROWS_PER_REFIT = 60_000
+_RECENT = pd.Timedelta(days=60)
 
 
 @dataclass(frozen=True)
@@ -26,13 +27,24 @@ class Fold:
 
 
 class History:
-    def __init__(self, farm: Farm, recipe: LabelRecipe, first_fit: pd.Timestamp, until: pd.Timestamp) -> None:
-        """Covers the moments from `first_fit` to `until`. Estimated rated powers are fixed at `first_fit`."""
+    def __init__(
+        self,
+        farm: Farm,
+        recipe: LabelRecipe,
+        first_fit: pd.Timestamp,
+        until: pd.Timestamp,
+        *,
+        recent_only: bool = False,
+    ) -> None:
+        """Covers the moments from `first_fit` to `until`. Estimated rated powers are fixed at `first_fit`.
+
+        With `recent_only`, the evidence reaches back far enough to predict from but not to train on.
+        """
         self._recipe = recipe
         self._first_fit = first_fit
         self._first = prepare(farm.until(first_fit))
         self.farm = _with_rated_power(farm.until(until), dict(self._first.rated_kw))
-        self._causal = prepare(self.farm, causal=True)
+        self._causal = prepare(_latest(self.farm) if recent_only else self.farm, causal=True)
 
     def training_set(self, moment: pd.Timestamp, *, needs_labels: bool = True) -> TrainingSet:
         """Without `needs_labels`, a past too short to label, as for lack of a power curve, is unknown throughout."""
@@ -67,6 +79,16 @@ class History:
             training = self.training_set(fold.fitted_at, needs_labels=model.needs_labels)
             model.fit(training, part(progress, done / len(folds), (done + 1) / len(folds)))
             yield training, fold.issued_at
+
+
+def _latest(farm: Farm) -> Farm:
+    """A turbine that has been silent for longer keeps its last row, so that it is still known to be silent."""
+    start = farm.end - _RECENT
+    turbines = {
+        name: table.iloc[min(table.index.searchsorted(start), len(table) - 1) :]
+        for name, table in farm.turbines.items()
+    }
+    return replace(farm, turbines=turbines)
 
 
 def _unknown(farm: CleanFarm) -> Labels:

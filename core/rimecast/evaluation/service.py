@@ -24,8 +24,10 @@ def forecast_from(
     A later `issued_at` lets it use the weather runs that came after the last row.
     """
     farm = at_forecast_step(farm)
-    training = History(farm, experiment.labels, farm.end, farm.end).training_set(farm.end)
-    if model.refit_every is not None and farm.end - fitted_until >= model.refit_every:
+    due = model.refit_every is not None and farm.end - fitted_until >= model.refit_every
+    history = History(farm, experiment.labels, farm.end, farm.end, recent_only=not due)
+    training = history.training_set(farm.end, needs_labels=model.needs_labels)
+    if due:
         model.fit(training)
         fitted_until = farm.end
     return _issue(model, training, pd.DatetimeIndex([max(issued_at or farm.end, farm.end)])), fitted_until

@@ -11,6 +11,11 @@ def nanoseconds(times: pd.Series | pd.Index) -> np.ndarray:
     return pd.DatetimeIndex(times).as_unit("ns").asi8
 
 
+def columns_of(table: pd.DataFrame, *names: str) -> list[np.ndarray]:
+    """Each column uncopied, or NaN for one that the table lacks."""
+    return [table[name].to_numpy() if name in table else np.full(len(table), np.nan) for name in names]
+
+
 def steps_in(duration: pd.Timedelta, step: pd.Timedelta, at_least: int = 1) -> int:
     """How many rows it takes to cover a duration."""
     return max(ceil(duration / step), at_least)

@@ -16,6 +16,7 @@ from rimecast.labels.contract import Labeller, Labels
 from rimecast.parallel import each_turbine
 from rimecast.power_curve import curve_notes, fit_curves
 from rimecast.quality import has_flag
+from rimecast.quality.series import columns_of
 
 _STRICTNESS = (1.0, 1.3, 1.6, 2.0, 2.5)
 _TOLERATED_FALSE_ALARMS = 0.005
@@ -107,7 +108,7 @@ class AdaptiveLabeller(Labeller[AdaptiveSettings]):
             return pd.DataFrame(unknown, farm.times)
         table, test = farm.turbines[name], self._test(farm, name, winds)
         cold, lately_cold = self._cold(farm, name)
-        humidity = table.reindex(columns=["humidity_pct"])["humidity_pct"].to_numpy()
+        (humidity,) = columns_of(table, "humidity_pct")
         damp = ~(humidity < self.settings.damp_above_pct) | has_flag(table, Flag.ICE_STATUS)
         outage = test.outages(cold)
         may_start = cold & _within(damp, _DAMP_MEMORY // farm.step)
@@ -131,7 +132,7 @@ class AdaptiveLabeller(Labeller[AdaptiveSettings]):
 
 def _temp(table: pd.DataFrame) -> np.ndarray:
     """The turbine's own temperature, or the weather's where that is missing."""
-    own, weather = table.reindex(columns=["air_temp_c", "weather_air_temp_c"]).to_numpy().T
+    own, weather = columns_of(table, "air_temp_c", "weather_air_temp_c")
     return np.where(np.isnan(own), weather, own)
 
 

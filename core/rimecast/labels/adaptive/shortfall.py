@@ -11,7 +11,7 @@ from rimecast.labels.adaptive.settings import AdaptiveSettings
 from rimecast.labels.adaptive.wind import RUNNING_LOAD, Source
 from rimecast.power_curve import PowerCurve
 from rimecast.quality import has_flag
-from rimecast.quality.series import run_totals, steps_in
+from rimecast.quality.series import columns_of, run_totals, steps_in
 
 _SMOOTHING = pd.Timedelta(hours=1)
 _OUTAGE_OPENING = pd.Timedelta(hours=3)
@@ -48,7 +48,7 @@ class Shortfall:
         curtailed: np.ndarray,
     ) -> Self:
         table = farm.turbines[name]
-        power, own_wind = table.reindex(columns=["power_kw", "wind_speed_ms"]).to_numpy().T
+        power, own_wind = columns_of(table, "power_kw", "wind_speed_ms")
         expected, from_weather = curve.expected_kw(wind), origin == Source.WEATHER
         calm_kw = np.where(from_weather, _LEAST_WEATHER_LOAD, limits.calm_below_pct / 100) * curve.rated_kw
         stopped = power < RUNNING_LOAD * curve.rated_kw

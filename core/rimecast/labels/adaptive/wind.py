@@ -9,8 +9,10 @@ import numpy as np
 import pandas as pd
 
 from rimecast.farm import CleanFarm, Flag
+from rimecast.parallel import each_turbine
 from rimecast.power_curve import CurveSettings, PowerCurve, corrected_wind, density_corrected, reference_rows
 from rimecast.quality import has_flag
+from rimecast.quality.series import columns_of
 from rimecast.signals import WEATHER_PREFIX
 
 RUNNING_LOAD = 0.01
@@ -51,7 +53,7 @@ class WindModel:
     """Relates each turbine's wind to the other turbines' and to the weather model's."""
 
     def __init__(self, reference: CleanFarm, settings: CurveSettings) -> None:
-        own = {name: corrected_wind(table, reference.site) for name, table in reference.turbines.items()}
+        own = _own_winds(reference)
         warm = {name: reference_rows(table, settings) for name, table in reference.turbines.items()}
         running = {name: warm[name] & _running(reference, name) for name in own}
         site_mean = _mean([np.where(running[name], own[name], np.nan) for name in own])
@@ -63,12 +65,12 @@ class WindModel:
             (name, source): relation
             for name in own
             for source, rows in ((Source.NEIGHBOURS, running[name]), (Source.WEATHER, warm[name]))
-            if (relation := Relation.fit(own[name], sources[name][source], rows))
+            if source in sources[name] and (relation := Relation.fit(own[name], sources[name][source], rows))
         }
 
     def estimates(self, farm: CleanFarm) -> dict[str, dict[Source, np.ndarray]]:
         """Each turbine's density-corrected wind by every source that it has; NaN where a source is silent."""
-        own = {name: corrected_wind(table, farm.site) for name, table in farm.turbines.items()}
+        own = _own_winds(farm)
         return {
             name: {Source.OWN: own[name]}
             | {
@@ -103,19 +105,25 @@ class WindModel:
         heard = {name: _running(farm, name) & (name in self._speed_up) & (own[name] >= 0) for name in own}
         free = {name: np.where(heard[name], own[name] / self._speed_up.get(name, 1), 0) for name in own}
         total, count = sum(free.values()), sum(heard.values())
-        sources = {}
-        for name, table in farm.turbines.items():
-            others = count - heard[name]
-            weather, temp = table.reindex(columns=[_WEATHER_WIND, "air_temp_c"]).to_numpy().T
-            sources[name] = {
-                Source.NEIGHBOURS: (total - free[name]) / np.where(others > 0, others, np.nan),
-                Source.WEATHER: density_corrected(weather, temp, farm.site.elevation_m),
-            }
-        return sources
+
+        def sources(name: str) -> dict[Source, np.ndarray]:
+            table, others = farm.turbines[name], count - heard[name]
+            found = {Source.NEIGHBOURS: (total - free[name]) / np.where(others > 0, others, np.nan)}
+            if _WEATHER_WIND in table and "air_temp_c" in table:
+                found[Source.WEATHER] = density_corrected(
+                    table[_WEATHER_WIND], table["air_temp_c"], farm.site.elevation_m
+                )
+            return found
+
+        return each_turbine(sources, own, len(farm.times))
+
+
+def _own_winds(farm: CleanFarm) -> dict[str, np.ndarray]:
+    return each_turbine(lambda name: corrected_wind(farm.turbines[name], farm.site), farm.turbines, len(farm.times))
 
 
 def _load(farm: CleanFarm, name: str) -> np.ndarray:
-    return farm.turbines[name].reindex(columns=["power_kw"])["power_kw"].to_numpy() / (farm.rated_kw[name] or np.nan)
+    return columns_of(farm.turbines[name], "power_kw")[0] / (farm.rated_kw[name] or np.nan)
 
 
 def _running(farm: CleanFarm, name: str) -> np.ndarray:

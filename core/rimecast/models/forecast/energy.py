@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from rimecast.farm import CleanFarm
 from rimecast.features.energy import expected_and_lost, rated_powers
 from rimecast.features.evidence import HORIZON_HOURS, HOUR, Evidence, TrainingSet, ahead
 from rimecast.features.weather_path import PAST_HOURS, WeatherPath, weather_path
@@ -56,10 +57,10 @@ class EnergyModel:
         if np.count_nonzero(~np.isnan(targets).any(axis=1)) < 16:
             return None
         issued_at = training.hours[::3]
-        path = weather_path(training.evidence.farm, issued_at)
+        path = weather_path(training.hindsight, issued_at)
         wind = _foreseen_wind(path)
         curve = _fit_wind_curve(wind[:, :24].ravel(), targets[:, :24].ravel())
-        terms = _terms(training.evidence, issued_at, wind, curve)
+        terms = _terms(training.hindsight, expected, issued_at, wind, curve)
         blend = np.stack([_fit_blend(terms * [1, 0, 1, 1], targets), _fit_blend(terms, targets)])
         errors = targets - _apply(blend, terms)
         errors = errors[~np.isnan(errors).any(axis=1)]
@@ -72,7 +73,8 @@ class EnergyModel:
     def predict(
         self, evidence: Evidence, issued_at: pd.DatetimeIndex, path: WeatherPath, probability: np.ndarray
     ) -> Energy:
-        share = _apply(self.blend, _terms(evidence, issued_at, _foreseen_wind(path), self.wind_curve))
+        expected, _ = evidence.expected_and_lost
+        share = _apply(self.blend, _terms(evidence.farm, expected, issued_at, _foreseen_wind(path), self.wind_curve))
         rated_kw = rated_powers(evidence.farm)
         severity = self._severity(evidence, issued_at)
         ice_free_kw = (rated_kw[:, None, None] * share).astype(np.float32)
@@ -131,15 +133,14 @@ def _fit_wind_curve(wind: np.ndarray, share: np.ndarray) -> np.ndarray:
     return np.array([nodes["wind"], nodes["share"].cummax()])
 
 
-def _terms(evidence: Evidence, issued_at: pd.DatetimeIndex, wind: np.ndarray, curve: np.ndarray) -> np.ndarray:
+def _terms(
+    farm: CleanFarm, expected: np.ndarray, issued_at: pd.DatetimeIndex, wind: np.ndarray, curve: np.ndarray
+) -> np.ndarray:
     """[issue, lead hour, term]: one, the forecast wind's power, and the power expected in the last hour and day."""
-    expected = pd.DataFrame(evidence.expected_and_lost[0]).mean()
-    recent = [
-        expected.rolling(max(hours * HOUR // evidence.farm.step, 1), min_periods=1).mean().ffill().fillna(0).to_numpy()
-        for hours in (1, 24)
-    ]
+    by_end = pd.DataFrame(expected).mean().set_axis(farm.times + farm.step)
+    recent = (by_end.rolling(hours * HOUR).mean().ffill() for hours in (1, 24))
+    lately = [means.reindex(issued_at, method="ffill").fillna(0).to_numpy()[:, None] for means in recent]
     from_wind = np.where(np.isnan(wind), np.nan, np.interp(wind, *curve))
-    lately = [evidence.at(values, issued_at)[:, None] for values in recent]
     return np.stack(np.broadcast_arrays(1.0, from_wind, *lately), axis=-1)
 
 
