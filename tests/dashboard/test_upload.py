@@ -135,3 +135,28 @@ def test_an_unreadable_file_is_explained_and_cannot_be_imported(workspace):
     app = open_page("data").file_uploader[0].set_value(("photo.csv", b"\x89PNG\r\n\x1a\n\0\0\0", "text/csv")).run()
     assert "photo.csv" in app.error[0].value.replace("\\", "")
     assert find(app.button, "Import").disabled
+
+
+def test_periods_go_to_the_site_on_show_and_lead_on_to_its_labels(workspace):
+    press_import(upload(north=scada_table(days=3)), workspace)
+    app = upload(ice=pd.DataFrame({"start": ["2023-09-16 00:00"], "end": ["2023-09-16 06:00"]}))
+    assert find(app.selectbox, "Import into").value == "north"
+    assert "None of this falls within" not in words(app)
+    press_import(app, workspace)
+    assert "Next: check the labels" in [link.proto.label for link in app.get("page_link")]
+
+
+def test_a_file_from_another_time_than_the_site_is_pointed_out(workspace):
+    press_import(upload(north=scada_table(days=3)), workspace)
+    app = upload(ice=pd.DataFrame({"start": ["2021-01-16 00:00"], "end": ["2021-01-16 06:00"]}))
+    assert "None of this falls within the site's data**, which runs from 15 Sep 2023" in words(app)
+    assert not find(app.button, "Import").disabled
+
+
+def test_no_units_are_offered_for_data_that_has_none(workspace):
+    table = scada_table(days=10)
+    assert "Unit" in [box.label for box in upload(plain=table).selectbox]
+    signals = table.drop(columns=["time", "humidity_pct"]).set_axis(["power", "wind_speed", "temp"], axis=1)
+    app = upload(scaled=((signals - signals.mean()) / signals.std()).assign(time=table["time"]))
+    assert "scaled to no unit" in words(app)
+    assert "Unit" not in [box.label for box in app.selectbox]

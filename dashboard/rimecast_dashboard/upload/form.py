@@ -37,13 +37,13 @@ def upload_form(page: Context, files: Sequence[UploadedFile], failed: Sequence[J
     """
     paths = [_staged(page, file) for file in files]
     st.subheader("1. Choose the site", anchor=False)
-    target = _choose_site(page, paths[0])
+    target = _choose_site(page, paths)
     st.subheader("2. Check how the files are read", anchor=False)
     groups = _by_layout(paths)
     checked = []
     for layout, group in groups.items():
         with st.container(border=True):
-            checked.append(_check_group(page, layout, group, target.is_new and len(groups) == 1, failed))
+            checked.append(_check_group(page, layout, group, target, len(groups) == 1, failed))
     parts = [part for group in checked for part in group or ()]
     obstacle = "Settle what is asked above first." if None in checked else _obstacle(page, target, parts)
     st.subheader("3. Import", anchor=False)
@@ -75,20 +75,24 @@ def _staged(page: Context, file: UploadedFile) -> Path:
     return staged[file.file_id]
 
 
-def _choose_site(page: Context, first: Path) -> _Target:
+def _choose_site(page: Context, paths: Sequence[Path]) -> _Target:
+    names = ["", *(site.name for site in page.sites)]
+    # Periods cannot start a site. Weather cannot either, but it looks like SCADA data whose power is not recognised.
+    usual = page.site.name if page.chosen and all(_holds_periods(page, path) for path in paths) else ""
     with st.container(horizontal=True):
         existing = st.selectbox(
             "Import into",
-            ["", *(site.name for site in page.sites)],
+            names,
+            names.index(usual),
             format_func=lambda name: name or NEW_SITE,
-            key=f"{uploader_key()}-site",
+            key=f"{uploader_key()}-site-{usual}",
             persist_state="page",
             width=340,
             help="Weather, status logs and icing periods go to a site that has SCADA data, or come along with it.",
         )
         if existing:
             return _Target(existing, is_new=False)
-        suggestion = first.name.split(".")[0][:LONGEST_NAME]
+        suggestion = paths[0].name.split(".")[0][:LONGEST_NAME]
         name = st.text_input(
             "Site name",
             suggestion,
@@ -99,6 +103,14 @@ def _choose_site(page: Context, first: Path) -> _Target:
             help="You can rename it later.",
         )
     return _Target(name.strip(), is_new=True)
+
+
+def _holds_periods(page: Context, path: Path) -> bool:
+    with suppress(RimecastError):
+        seen = cached_preview((path,))
+        draft = open_draft(page.workspace, seen.layout_key, (path,))
+        return _guess_kind(draft, seen, starts_site=False) in mapping.PERIOD_KINDS
+    return False
 
 
 def _obstacle(page: Context, target: _Target, parts: Sequence[Source]) -> str:
@@ -132,7 +144,7 @@ def _by_layout(paths: Sequence[Path]) -> dict[str, tuple[Path, ...]]:
 
 
 def _check_group(
-    page: Context, layout: str, paths: tuple[Path, ...], starts_site: bool, failed: Sequence[Job]
+    page: Context, layout: str, paths: tuple[Path, ...], target: _Target, alone: bool, failed: Sequence[Job]
 ) -> list[Source] | None:
     """Draw one group's controls. None means that it cannot be imported as it stands."""
     more = f" and {len(paths) - 3} more" if len(paths) > 3 else ""
@@ -145,7 +157,7 @@ def _check_group(
         mapping.reading_controls(draft, None)
         return None
     st.dataframe(seen.sample.head(5), hide_index=True, key=f"{draft.key}-sample", row_height=28)
-    kinds = list(KIND_NAMES)
+    kinds, starts_site = list(KIND_NAMES), target.is_new and alone
     guess = _guess_kind(draft, seen, starts_site)
     kind = st.selectbox(
         "What it holds",
@@ -165,9 +177,11 @@ def _check_group(
     if draft.reused:
         zone = f" Times are read in {text.code(draft.options.timezone)}." if draft.options.timezone else ""
         st.caption(f":material/history: Set as you confirmed for an earlier file with the same headers.{zone}")
-    mapping.column_controls(draft, seen, kind)
+    mapping.column_controls(draft, seen, kind, units=kind != "scada" or not trial.is_unitless(draft))
     mapping.reading_controls(draft, seen)
     ready = trial.try_reading(draft, kind, failed)
+    if ready and not target.is_new:
+        trial.warn_if_apart(draft, kind, next(site for site in page.sites if site.name == target.name))
     parts = [Source(paths, draft.options, kind, layout)]
     if kind == "scada" and (forecast := forecast_inside(page.workspace, layout, draft, seen)):
         ready &= trial.try_reading(forecast, "forecast", failed)

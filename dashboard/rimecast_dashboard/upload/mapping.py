@@ -53,7 +53,7 @@ def name_of(signal: str) -> str:
 
 
 def column_controls(
-    draft: Draft, seen: Preview, kind: ImportKind, prefix: str = "", hide: Collection[str] = ()
+    draft: Draft, seen: Preview, kind: ImportKind, prefix: str = "", hide: Collection[str] = (), units: bool = True
 ) -> None:
     """A column and a unit for the signals that matter to this kind of file, and for every other that was found."""
     if kind in PERIOD_KINDS:
@@ -61,7 +61,7 @@ def column_controls(
         return
     found = {name: header for name, header in (seen.columns | draft.options.columns).items() if header}
     shown = list(dict.fromkeys([*MAIN_SIGNALS[kind], *found]))
-    _grid(draft, seen, [name for name in shown if name not in hide], prefix)
+    _grid(draft, seen, [name for name in shown if name not in hide], prefix, units)
     rest = [name for name in (*SIGNALS, "clock", "wind_u_ms", "wind_v_ms") if name not in shown]
     extra = st.selectbox(
         f"{prefix}Another signal",
@@ -74,7 +74,7 @@ def column_controls(
         help="Numeric columns that you leave out are kept under their own headers, and offered as features.",
     )
     if extra:
-        _grid(draft, seen, [extra], prefix)
+        _grid(draft, seen, [extra], prefix, units)
 
 
 def _period_controls(draft: Draft, seen: Preview, names: Sequence[str]) -> None:
@@ -93,14 +93,14 @@ def _period_controls(draft: Draft, seen: Preview, names: Sequence[str]) -> None:
         )
 
 
-def _grid(draft: Draft, seen: Preview, signals: Sequence[str], prefix: str) -> None:
+def _grid(draft: Draft, seen: Preview, signals: Sequence[str], prefix: str, units: bool) -> None:
     for first in range(0, len(signals), 3):
         for signal, cell in zip(signals[first : first + 3], st.columns(3, gap="medium"), strict=False):
             with cell.container(horizontal=True, wrap=False, gap="xsmall"):
-                _signal_controls(draft, seen, signal, prefix + name_of(signal))
+                _signal_controls(draft, seen, signal, prefix + name_of(signal), units)
 
 
-def _signal_controls(draft: Draft, seen: Preview, signal: str, label: str) -> None:
+def _signal_controls(draft: Draft, seen: Preview, signal: str, label: str, with_unit: bool) -> None:
     header = draft.options.columns.get(signal, seen.columns.get(signal, ""))
     headers = list(dict.fromkeys(["", *seen.headers, header]))
     st.selectbox(
@@ -111,7 +111,7 @@ def _signal_controls(draft: Draft, seen: Preview, signal: str, label: str) -> No
         help="The column of the file that holds this.",
         **draft.control(f"columns.{signal}", header),
     )
-    if header and signal in UNIT_CHOICES and not draft.options.unitless:
+    if header and signal in UNIT_CHOICES and with_unit and not draft.options.unitless:
         unit = draft.options.units.get(signal) or seen.units.get(signal) or UNIT_CHOICES[signal][0]
         units = list(dict.fromkeys([*UNIT_CHOICES[signal], unit]))
         st.selectbox(

@@ -1,10 +1,11 @@
 """Starting import jobs, following them, and saying what they did."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import streamlit as st
 
 from rimecast.jobs import Job, dismiss, list_jobs, submit
+from rimecast.store.records import SiteInfo
 from rimecast.workflows.importing import ImportKind, Source
 from rimecast.workflows.workspace import Workspace
 from rimecast_dashboard.context import select_site
@@ -65,9 +66,22 @@ def _finish(jobs: Sequence[Job]) -> None:
     st.rerun()
 
 
-def show_reports(site: str) -> None:
+def _next_steps(site: SiteInfo, kinds: Collection[str]) -> dict[str, str]:
+    """Links by page. Data with no unit has no power curve, and the page itself asks for its icing periods."""
+    if "iced-periods" in kinds:
+        return {"labels": "Next: check the labels"}
+    if "status-log" in kinds:
+        return {"settings": "Next: say what the status codes mean"}
+    if "scada" not in kinds:
+        return {"train": "Next: train a model with this weather", "physics": "See the ice load"}
+    if site.unitless:
+        return {}
+    return {"power-curve": "Next: check the power curve", "settings": "Set rated power, location and price"}
+
+
+def show_reports(site: SiteInfo) -> None:
     """What this session's latest import did to the site."""
-    reports = [report for report in st.session_state.get("import_reports", ()) if report["site"] == site]
+    reports = [report for report in st.session_state.get("import_reports", ()) if report["site"] == site.name]
     if not reports:
         return
     with st.container(border=True):
@@ -80,10 +94,11 @@ def show_reports(site: str) -> None:
                 conflicts = text.count(report["conflicts"], "conflict")
                 st.warning(f"{words}, and {conflicts} with what was stored.", icon=":material/warning:")
             else:
-                st.success(f"{words}, and no conflict with stored data.", icon=":material/check_circle:")
+                agreement = "" if report["created"] else ", and no conflict with stored data"
+                st.success(f"{words}{agreement}.", icon=":material/check_circle:")
         show_notes(note for report in reports for note in report["notes"])
         with st.container(horizontal=True, vertical_alignment="center"):
-            link("power-curve", "Next: check the power curve")
-            link("settings", "Set rated power and time zone")
+            for path, label in _next_steps(site, {report["kind"] for report in reports}).items():
+                link(path, label)
             st.space("stretch")
             st.button("Close", on_click=lambda: st.session_state.pop("import_reports", None))

@@ -1,6 +1,7 @@
 """Reading the files before they are imported, to show the result or ask the reader's question."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import pandas as pd
 import streamlit as st
@@ -9,6 +10,7 @@ from rimecast.errors import AmbiguousInputError, RimecastError
 from rimecast.jobs import Job
 from rimecast.plain import plain
 from rimecast.signals import SIGNALS
+from rimecast.store.records import SiteInfo
 from rimecast.workflows.files import FileSummary
 from rimecast.workflows.importing import ImportKind
 from rimecast_dashboard.upload import mapping
@@ -18,6 +20,9 @@ from rimecast_dashboard.widgets.notices import show_error, show_notes
 
 # Larger uploads are first read by the job, which brings back any question.
 TRIAL_BYTES = 20_000_000
+# Notes say what was assumed, which is cheapest to correct before the import, so only a long list is folded.
+_MOST_OPEN_NOTES = 5
+_HORIZON = pd.Timedelta(hours=48)
 
 
 def try_reading(draft: Draft, kind: ImportKind, failed: Sequence[Job]) -> bool:
@@ -41,13 +46,42 @@ def try_reading(draft: Draft, kind: ImportKind, failed: Sequence[Job]) -> bool:
         return False
     st.success(_in_words(summary, kind), icon=":material/check_circle:")
     if kind == "scada" and not summary.columns.get("power_kw"):
-        st.warning("No column is chosen for power. Without it there is no power curve, and no labels by rule.")
-    if len(summary.notes) > 2:
+        st.warning(
+            "**No column is chosen for power**, so there will be no power curve and no labels by rule. Choose it "
+            "above. If this file is weather, choose the site that it belongs to in step 1.",
+            icon=":material/warning:",
+        )
+    if len(summary.notes) > _MOST_OPEN_NOTES:
         with st.expander(f"{len(summary.notes)} notes on the reading", icon=":material/info:"):
             show_notes(summary.notes)
     else:
         show_notes(summary.notes)
     return True
+
+
+def is_unitless(draft: Draft) -> bool:
+    """As the user said, or else as the trial reading finds."""
+    if draft.options.unitless is None and draft.size_bytes <= TRIAL_BYTES:
+        with suppress(RimecastError):
+            return bool(draft.summary().means) and not any(draft.summary().units.values())
+    return bool(draft.options.unitless)
+
+
+def warn_if_apart(draft: Draft, kind: ImportKind, site: SiteInfo) -> None:
+    """Weather or periods from another time than the site's data are most likely the wrong file, or misread."""
+    if kind == "scada" or site.start is None or site.end is None or draft.size_bytes > TRIAL_BYTES:
+        return
+    if kind in mapping.PERIOD_KINDS:
+        start, end = draft.periods()["start"].min(), draft.periods()["end"].max()
+    else:
+        start, end = draft.summary().start, draft.summary().end
+    if end < site.start or start > site.end + _HORIZON:
+        span = " to ".join(text.date(moment, site.settings.timezone) for moment in (site.start, site.end))
+        st.warning(
+            f"**None of this falls within the site's data**, which runs from {span}. It is of no use until there is "
+            "SCADA data for the same days. Check the site and the date order.",
+            icon=":material/warning:",
+        )
 
 
 def _question_for(draft: Draft, job: Job) -> AmbiguousInputError | None:
@@ -90,4 +124,6 @@ def _show_periods(periods: pd.DataFrame) -> None:
         "End (UTC)": [text.time(moment, "UTC") for moment in first["end"]],
         "Status code": first["code"],
     }
+    if not periods["code"].astype(bool).any():
+        del shown["Status code"]
     st.dataframe(pd.DataFrame(shown), hide_index=True, row_height=28)

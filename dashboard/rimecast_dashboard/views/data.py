@@ -25,7 +25,7 @@ def render(page: Context) -> None:
         jobs = follow_imports(page.workspace, form_is_open=bool(files))
     if page.chosen:
         with top:
-            show_reports(page.site.name)
+            show_reports(page.site)
     if files:
         if not any(job.active for job in jobs):
             with form:

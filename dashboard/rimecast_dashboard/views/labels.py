@@ -68,19 +68,18 @@ def _lead(page: Context, labels: Labels) -> None:
     hours, episodes = label_hours(labels, step).sum(), icing_episodes(labels, step)
     judged = hours["iced"] + hours["clear"]
     share = hours["iced"] / judged if judged else None
-    unit = "turbine-hours" if len(labels) > 1 else "hours"
     if hours["iced"]:
-        answer(
-            f"{text.number(hours['iced'])} {unit} are labelled iced: "
-            f"{text.percent(share, 1)} of the time that can be judged."
-        )
+        whole = round(hours["iced"])
+        amount = text.count(whole, "turbine-hour" if len(labels) > 1 else "hour") + (" is" if whole == 1 else " are")
+        amount = amount if whole else "Less than an hour is"
+        answer(f"{amount} labelled iced: {text.percent(share, 1)} of the time that can be judged.")
     else:
         answer("Nothing is labelled iced in this period.")
     longest = (episodes["end"] - episodes["start"]).max() if len(episodes) else None
     show_headlines(
         Headline(
             "Iced",
-            text.number(hours["iced"], 0, "h"),
+            text.number(hours["iced"], int(0 < hours["iced"] < 1), "h"),
             "Summed over the turbines. Unless you supplied them, labels are inferred from power and weather: nobody "
             "saw the ice.",
             "in the chosen period",

@@ -27,10 +27,9 @@ def summary(page: Context) -> None:
     coverage = 1 - float(np.mean([has_flag(table, Flag.GAP).mean() for table in tables]))
     normal = float(np.mean([normal_operation(table).mean() for table in tables]))
     first, last = (text.date(moment, page.zone) for moment in farm.times[[0, -1]])
-    answer(
-        f"{text.count(len(site.turbines), 'turbine')} from {first} to {last}, "
-        f"with data for {text.percent(coverage, 1)} of that time."
-    )
+    span = f"on {first}" if first == last else f"from {first} to {last}"
+    turbines = text.count(len(site.turbines), "turbine")
+    answer(f"{turbines} {span}, with data for {text.percent(coverage, 1)} of that time.")
     weather = " and ".join(site.weather).capitalize() if len(site.weather) < 2 else "Both kinds"
     show_headlines(
         Headline(
@@ -61,13 +60,19 @@ def summary(page: Context) -> None:
     )
     lacking = [label_of(name, with_unit=False).lower() for name in _KEY_SIGNALS[:3] if not farm.has(name)]
     if site.unitless:
+        advice = "To train a model, add a file of icing periods below: a start and an end for each."
         st.info(
             "These values are scaled to no unit. The power curve, labelling by rule and the checks of range, stuck "
-            "sensors and curtailment are off, since they need kW, m/s and °C. Import icing periods to train on.",
+            "sensors and curtailment are off, since they need kW, m/s and °C. "
+            + ("" if site.has_iced_periods else advice),
             icon=":material/info:",
         )
     elif lacking:
-        st.warning(f"The data has no {text.listed(lacking)}, which the power curve and labelling by rule need.")
+        st.warning(
+            f"The data has no {text.listed(lacking)}, which the power curve and labelling by rule need. "
+            "Add a file that has it below; for temperature, observed weather will do.",
+            icon=":material/warning:",
+        )
 
 
 def quality(page: Context) -> None:
@@ -180,7 +185,8 @@ def history(page: Context) -> None:
         }
         for record in records
     ]
-    show_table(pd.DataFrame(rows), "Import history", "Where a file disagreed with stored values, those were kept.")
+    meaning = "A conflict is a row that disagreed with stored values. Those stay, unless you chose to replace them."
+    show_table(pd.DataFrame(rows), "Import history", meaning)
 
 
 def _pick_signals(columns: list[str], key: str) -> list[str]:
