@@ -77,3 +77,14 @@ def test_train_forecast_export_and_import_on_a_stored_site(files, home, tmp_path
 def test_models_are_listed_with_their_task():
     tasks = {model["name"]: model["task"] for model in answer("models")["models"]}
     assert tasks.items() >= {"auto": "forecast", "tcn": "forecast", "tri-xgboost": "detection"}.items()
+
+
+@pytest.mark.parametrize(("day", "why"), [("2023-12-05", "too few icing events"), ("2024-02-05", "no icing to learn")])
+def test_a_detector_says_why_one_icing_event_is_not_enough(files, tmp_path, day, why):
+    (tmp_path / "ice.csv").write_text(f"turbine,start,end\nT01,{day} 06:00,{day} 18:00\n")
+    result = run(
+        "backtest", files[0], "--labels", tmp_path / "ice.csv", "--model", "gru-tpa", "--test-from", "2024-01-20"
+    )
+    assert result.exit_code == 2
+    assert f"which ends at 2024-01-18 00:00 UTC, has {why}" in result.stderr
+    assert "at least 2 events" in result.stderr

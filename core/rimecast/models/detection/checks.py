@@ -21,12 +21,18 @@ def require_trainable(training: TrainingSet, window: pd.Timedelta = _NO_WINDOW) 
             f"{length / pd.Timedelta(hours=1):.1f} h.",
             "Shorten the window, or import more data.",
         )
-    require_both_classes(training.iced)
     events = sum(len(true_runs(pd.Series(iced).ffill().to_numpy() == 1)[0]) for iced in training.iced)
     rows = int((training.iced == 1).sum())
     if events < _FEWEST_EVENTS or rows < _FEWEST_ROWS:
         raise NotEnoughDataError(
-            f"The training period has too few icing events to learn from: {events}, of {rows} rows in all.",
-            f"A detector needs at least {_FEWEST_EVENTS} events and {_FEWEST_ROWS} iced rows. "
-            "Start the test period later, or import more data.",
+            f"The training period, which ends at {training.end:%Y-%m-%d %H:%M} UTC, has {_found(events, rows)}.",
+            f"A detector needs {_FEWEST_ROWS} iced rows in at least {_FEWEST_EVENTS} events before the test: one to "
+            "learn from, and a later one to check that on. Start the test period later, or import more data.",
         )
+    require_both_classes(training.iced)
+
+
+def _found(events: int, rows: int) -> str:
+    if not events:
+        return "no icing to learn from"
+    return f"too few icing events to learn from: {events}, with {rows} iced rows in all"
