@@ -16,7 +16,7 @@ Replace = Annotated[bool, typer.Option("--replace", help="Discard the data that 
 
 
 def backup(file: File) -> None:
-    """Write every site, model and setting made in the dashboard to one file. Rimecast may keep running."""
+    """Back up all sites, models and site settings to one file. Rimecast may keep running."""
     from rimecast.workflows.backup import write_backup
 
     with open_workspace() as workspace, progress_bar() as progress:

@@ -20,7 +20,7 @@ Replace = Annotated[bool, typer.Option("--replace", help="Where the files and th
 
 
 def inspect_(files: Files, reading: FileOptions) -> None:
-    """Show how SCADA or weather files are read, without storing anything."""
+    """Show how SCADA or weather files are read; store nothing."""
     from rimecast.workflows.files import inspect_files
 
     with progress_bar() as progress:
@@ -86,7 +86,8 @@ def _described(summary: "FileSummary") -> list[str]:
         ("Turbines", ", ".join(summary.turbines) or None),
     ]
     columns = [
-        (name, header, summary.units.get(name), summary.means.get(name), SIGNALS[name].unit if name in SIGNALS else "")
+        (name, header, unit, summary.means.get(name), SIGNALS[name].unit if unit and name in SIGNALS else "")
         for name, header in summary.columns.items()
+        for unit in [summary.units.get(name) or None]
     ]
     return [table([], facts), table(["Signal", "Header", "Read as", "Mean", ""], columns) if columns else ""]

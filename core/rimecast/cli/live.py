@@ -15,7 +15,10 @@ if TYPE_CHECKING:
 
 
 def update(site: Annotated[str, typer.Option("--site", metavar="NAME", help="The site.", show_default=False)]) -> None:
-    """Import a site's new data, fetch its weather, forecast, export and alert."""
+    """Update a live site once.
+
+    Imports its new data, fetches its weather, forecasts, exports and alerts.
+    """
     from concurrent.futures import ProcessPoolExecutor
     from multiprocessing import get_context
 

@@ -22,7 +22,10 @@ def thickness(
     write_template: Annotated[Path | None, typer.Option(metavar="CSV", help="Write a table to fill in.")] = None,
     write_example: Annotated[Path | None, typer.Option(metavar="CSV", help="Write a simulated table.")] = None,
 ) -> None:
-    """Fit the seven ice thickness models, and compare them on the table's last rows."""
+    """Fit and compare the seven ice thickness models.
+
+    They are scored on the table's last rows.
+    """
     from rimecast.models.thickness.settings import ThicknessSettings
     from rimecast.workflows.thickness import compare_file, example_csv, template_csv, thickness_report
 
