@@ -15,7 +15,7 @@ from rimecast.progress import Progress, part, silent
 
 
 def random_split(farm: Farm, experiment: Experiment, progress: Progress = silent) -> Tally:
-    """Hide the labels of a random fifth of all hours (rows, for a detector), train on the rest, and score on the hidden ones.
+    """Hide the labels of a random fifth of the hours (rows, for a detector), train on the rest, and score on those.
 
     Only those in the experiment's test period are scored, so the weather is the same as in the split in time.
     The hours around each one were trained on, which no forecast in service could have done.
