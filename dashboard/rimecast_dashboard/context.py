@@ -54,7 +54,7 @@ class Context:
         recipe = recipe or self.recipe()
         return cache.labelling(self.key, recipe.model_dump_json(), self.farm(), recipe)
 
-    def pick_turbine(self) -> str:
+    def pick_turbine(self, disabled: bool = False) -> str:
         """Draw the turbine control here. The choice follows the user across pages and lives in the URL."""
         turbine = st.selectbox(
             "Turbine",
@@ -62,6 +62,7 @@ class Context:
             key="turbine",
             bind="query-params",
             width=220,
+            disabled=disabled,
             help="The turbine shown in detail. A meter for a whole farm counts as one turbine.",
         )
         return turbine or self.site.turbines[0]

@@ -20,4 +20,6 @@ if __name__ == "__main__":
     die_with_parent()
     if SIGN_IN in os.environ.get(MODE_VARIABLE, ""):
         _hand_over_secrets()
+    # The "As of" box has a default and is also set by buttons, which Streamlit would log as a mistake.
+    os.environ["STREAMLIT_GLOBAL_DISABLE_WIDGET_STATE_DUPLICATION_WARNING"] = "true"
     runpy.run_module("streamlit", run_name="__main__")

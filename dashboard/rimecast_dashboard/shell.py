@@ -19,8 +19,9 @@ from rimecast_dashboard.context import Context
 from rimecast_dashboard.navigation import VIEWS, View, page_of
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.job_panel import job_panel
-from rimecast_dashboard.widgets.notices import guarded, lacks, link
+from rimecast_dashboard.widgets.notices import guarded, lacks
 from rimecast_dashboard.widgets.permissions import remember
+from rimecast_dashboard.widgets.welcome import show_welcome
 
 _ASSETS = Path(__file__).parent / "assets"
 
@@ -28,6 +29,7 @@ _ASSETS = Path(__file__).parent / "assets"
 def run() -> None:
     st.set_page_config(page_icon=str(_ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=240)
     st.logo(str(_ASSETS / "logo.svg"), size="large", icon_image=str(_ASSETS / "icon.svg"))
+    st.html(_ASSETS / "page.css")
     menu: dict[str, list[Page]] = {}
     for view in VIEWS.values():
         menu.setdefault(view.group, []).append(page_of(view.path, partial(show, view)))
@@ -77,7 +79,7 @@ def _show_page(view: View, visitor: sign_in.Visitor, user: User) -> None:
             for job in reversed(demo_jobs):
                 job_panel(workspace, job, title=f"Preparing the demo site {text.code(job.site or '')}")
         if view.needs_site and site is None:
-            _welcome(preparing=any(job.active for job in demo_jobs))
+            show_welcome(preparing=any(job.active for job in demo_jobs))
         elif view.needs_site and site and not site.turbines:
             lacks("This site has no SCADA data yet.", "data", "Import a SCADA file")
         else:
@@ -101,22 +103,3 @@ def _pick_site(sites: list[SiteInfo]) -> SiteInfo | None:
         span = f"{text.date(site.start, zone)} to {text.date(site.end - site.step, zone)}"
         st.caption(f"{text.count(len(site.turbines), 'turbine')} · every {text.duration(site.step)}  \n{span}")
     return site
-
-
-def _welcome(preparing: bool) -> None:
-    st.header("Welcome to Rimecast", anchor=False)
-    st.markdown(
-        "Rimecast tells a wind farm whether its blades are iced, and whether they will be within 48 hours. "
-        + ("The demo sites are being prepared, and this page will open the first by itself." if preparing else "")
-    )
-    steps = (
-        ("1. Bring your data", "Upload a SCADA export as it is, and confirm the columns and units that were found."),
-        ("2. See the ice", "Check each turbine's power curve, and the periods in which cold weather held it back."),
-        ("3. Forecast it", "Train a model on that history, see how far it can be trusted, and read the next 48 hours."),
-    )
-    for column, (title, words) in zip(st.columns(len(steps), border=True), steps, strict=True):
-        column.markdown(f"**{title}**\n\n{words}")
-    with st.container(horizontal=True):
-        link("data", "Upload a SCADA file")
-        if not preparing:
-            link("settings", "Restore the demo sites")

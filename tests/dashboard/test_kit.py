@@ -114,3 +114,10 @@ def test_a_generated_form_explains_a_value_that_does_not_fit():
     app.text_input[0].set_value("wide").run()
     assert "“Widths” cannot be used" in words(app)
     assert not app.exception
+
+
+def test_a_finished_chart_has_fixed_dashes_and_day_first_dates_on_time_axes_alone():
+    series = pd.Series([1.0, 2.0], pd.date_range("2024-01-01", periods=2, tz="UTC"))
+    timed = style.finish(style.new_figure().add_trace(style.line(series, "UTC", "A", style.GREY, line_dash="dash")))
+    assert timed.data[0].line.dash == "7px,4px" and timed.layout.xaxis.tickformatstops
+    assert not style.finish(style.new_figure().add_scatter(x=series, y=series)).layout.xaxis.tickformatstops

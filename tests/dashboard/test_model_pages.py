@@ -1,13 +1,18 @@
 from dataclasses import replace
+from datetime import timedelta
 
+import pandas as pd
 import pytest
 
 from rimecast.farm import Weather
 from rimecast.jobs import list_jobs
+from rimecast.labels import LabelRecipe
+from rimecast.workflows.analysis import clean_farm
 from rimecast.workflows.decisions import get_remedy
 from rimecast.workflows.features import get_signals
 from rimecast.workflows.flattery import score_random_split
-from rimecast.workflows.importing import store_farm
+from rimecast.workflows.importing import import_files, store_farm
+from rimecast.workflows.labelling import apply_recipe
 from rimecast.workflows.training import train
 from tests.dashboard.pages import assert_no_error, find, open_page, words
 from tests.small_farm import small_farm
@@ -43,8 +48,10 @@ def test_every_tab_of_evaluate_and_the_forecast_for_a_turbine_and_the_farm(works
         app.session_state["evaluate-tab"] = tab
         assert_no_error(app.run())
         assert phrase in words(app)
-    recall = float(find(app.metric, "Recall").value)
-    assert float(find(find(app.slider, "Call ice above").set_value(10).run().metric, "Recall").value) > recall
+    caught = int(find(app.metric, "Ice caught (recall)").value.split()[0])
+    assert caught == round(100 * report["metrics"]["recall"])
+    find(app.slider, "Call ice above").set_value(10).run()
+    assert int(find(app.metric, "Ice caught (recall)").value.split()[0]) > caught
 
     app = open_page("forecast")
     one = float(find(app.metric, "Expected loss").value.split()[0])
@@ -52,6 +59,39 @@ def test_every_tab_of_evaluate_and_the_forecast_for_a_turbine_and_the_farm(works
     assert_no_error(app)
     assert "Why." in words(app) and "The farm" in words(app)
     assert float(find(app.metric, "Expected loss").value.split()[0]) >= one
+
+
+def test_a_test_period_without_icing_leads_to_one_with_it(workspace, site):
+    labels = apply_recipe(clean_farm(workspace, site), LabelRecipe()).labels
+    iced = pd.concat(table["iced"] for table in labels.values()).resample("D").max()
+    day = iced.index[iced == 0][-2]
+    train(workspace, site, model="persistence", test_from=day, test_until=day + pd.Timedelta(days=1))
+    app = open_page("evaluate")
+    assert "cannot tell whether it catches ice" in words(app) and not app.metric
+    next(button for button in app.button if button.label.startswith("Train again and test from")).click().run()
+    (job,) = list_jobs(workspace, site, active=True)
+    report = train(workspace, site, **job.params)
+    assert report["model"] == "persistence" and report["episodes"] > 0
+
+
+def test_the_newest_forecast_follows_new_data_and_a_replay_stays_with_its_site(workspace, tmp_path):
+    farm = small_farm()
+    store_farm(workspace, "North", farm.until(farm.end - pd.Timedelta(days=1)))
+    store_farm(workspace, "South", farm)
+    for name in ("North", "South"):
+        train(workspace, name, model="persistence")
+    app = open_page("overview")
+    first = app.datetime_input[0].value
+    last_day = farm.turbines["T01"][["power_kw", "wind_speed_ms", "air_temp_c"]].iloc[-144:]
+    last_day.assign(turbine="T01").to_csv(tmp_path / "more.csv", index_label="time")
+    import_files(workspace, "North", [tmp_path / "more.csv"])
+    newest = app.run().datetime_input[0].value
+    assert newest - first == pd.Timedelta(days=1) and "Replay of" not in words(app)
+    app.datetime_input[0].set_value(newest - timedelta(days=3)).run()
+    assert "Replay of" in words(app)
+    find(app.selectbox, "Site").set_value("South").run()
+    assert_no_error(app)
+    assert app.datetime_input[0].value == newest and "Replay of" not in words(app)
 
 
 def test_the_overview_says_when_there_is_no_weather_forecast_or_no_recent_data(workspace):

@@ -30,7 +30,8 @@ def confusion_matrix(confusion: Confusion) -> go.Figure:
     names = (("Caught", "Missed"), ("False alarm", "Rightly clear"))
     cells = [
         [
-            f"{names[row][column]}<br><b>{counts[row, column]:,}</b><br>{shares[row, column] * 100:.1f} %"
+            f"{names[row][column]}<br><b>{counts[row, column]:,}</b>"
+            + (f"<br>{shares[row, column] * 100:.1f} %" if counts[row].any() else "")
             for column in (0, 1)
         ]
         for row in (0, 1)
@@ -53,15 +54,20 @@ def confusion_matrix(confusion: Confusion) -> go.Figure:
     return style.layout(figure, x="The model said", y="The label was", height=360).update_yaxes(autorange="reversed")
 
 
-def skill_by_lead(scores: Mapping[str, pd.Series], title: str) -> go.Figure:
-    """Series indexed by lead hours; the first is the model's, and the rest are its baselines."""
-    figure = style.new_figure()
+def skill_by_lead(scores: Mapping[str, pd.Series], title: str, *, error: bool = False) -> go.Figure:
+    """Series indexed by lead hours; the first is the model's, and the rest are its baselines.
+
+    An `error` is small, so its axis does not run to 1.
+    """
+    figure, hover = style.new_figure(), "%{y:.3f}" if error else "%{y:.2f}"
     for (name, series), (colour, dash) in zip(scores.items(), ((style.GREEN, "solid"), *_BASELINE_LOOKS), strict=False):
         line = {"color": colour, "dash": dash, "width": 3 if dash == "solid" else 2}
-        figure.add_scatter(x=series.index, y=series, name=name, mode="lines", line=line, hovertemplate="%{y:.2f}")
+        figure.add_scatter(x=series.index, y=series, name=name, mode="lines", line=line, hovertemplate=hover)
     lowest = min(0, *(series.min() for series in scores.values()))
     style.layout(figure, x="Hours ahead", y=title, hovermode="x unified")
-    return figure.update_xaxes(dtick=6, hoverformat=".1f").update_yaxes(range=[lowest - 0.02, 1.02])
+    return figure.update_xaxes(dtick=6, hoverformat=".1f").update_yaxes(
+        range=None if error else [lowest - 0.02, 1.02], rangemode="tozero"
+    )
 
 
 def predicted_and_labelled(probability: pd.Series, iced: pd.DataFrame, threshold: float, zone: str) -> go.Figure:

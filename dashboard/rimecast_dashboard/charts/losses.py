@@ -11,7 +11,7 @@ from rimecast_dashboard.charts.data import signal_line, stacked_rows
 
 _CLASSES = {"stopped": ("Stopped", style.ICE), "reduced": ("Reduced power", style.faded(style.ICE, 0.45))}
 _SIGNALS = ("power_kw", "wind_speed_ms", "air_temp_c")
-_ESTIMATES = {1: "Without ice, estimated from neighbours", 2: "Without ice, estimated from weather"}
+_ESTIMATES = {1: "Without ice, from neighbours", 2: "Without ice, from weather"}
 
 
 def loss_bars(sums: pd.DataFrame, x: str, *, measure: str, per_kwh: pd.Series | float, decimals: int) -> go.Figure:
@@ -59,8 +59,9 @@ def event_chart(
         for name, table in tables.items():
             if name != turbine and column in table:
                 grey = {"color": style.faded(style.GREY, 0.55), "width": 1}
-                line = signal_line(table[column], column, zone, name=style.escape(name), line=grey, showlegend=row == 1)
-                figure.add_trace(line.update(legendgroup=line.name), row=row, col=1)
+                line = signal_line(table[column], column, zone, name="Neighbours", line=grey, legendgroup="neighbours")
+                hover = f"{line.hovertemplate}<extra>{style.escape(name)}</extra>"
+                figure.add_trace(line.update(hovertemplate=hover, showlegend=not figure.data), row=row, col=1)
         own = signal_line(tables[turbine][column], column, zone, name=style.escape(turbine), showlegend=row == 1)
         figure.add_trace(own.update(line_width=2, legendrank=1), row=row, col=1)
     source = labels.get("expected_from", pd.Series(0, labels.index))

@@ -36,6 +36,16 @@ TEMPERATURE_SCALE = ((0.0, "#7b52c7"), (0.35, "#b48ad6"), (0.5, "#b3b3b3"), (0.6
 
 MAX_POINTS = 3000
 
+# Plotly's own dashes grow with the line, and in a legend, where lines are thick, one dash fills the whole sample.
+_DASHES = {"dash": "7px,4px", "dot": "2px,4px", "dashdot": "8px,3px,2px,3px", "longdash": "12px,4px"}
+_DAY_MS = 86_400_000
+_TIME_TICKS = (
+    {"dtickrange": [None, 59_999], "value": "%H:%M:%S\n%-d %b %Y"},
+    {"dtickrange": [60_000, _DAY_MS - 1], "value": "%H:%M\n%-d %b %Y"},
+    {"dtickrange": [_DAY_MS, 27 * _DAY_MS], "value": "%-d %b\n%Y"},
+    {"dtickrange": [27 * _DAY_MS + 1, None], "value": "%b\n%Y"},
+)
+
 
 def faded(colour: str, opacity: float) -> str:
     """A `#rrggbb` colour made translucent."""
@@ -80,6 +90,20 @@ def layout(
     if y is not None:
         figure.update_layout(yaxis_title=y)
     return figure.update_layout(**more)
+
+
+def finish(figure: go.Figure) -> go.Figure:
+    """What can be settled only once every trace is in: dashes that show in the legend, and dates with the day first."""
+    time_axes = set()
+    for trace in figure.data:
+        if trace.type == "scatter" and trace.line.dash in _DASHES:
+            trace.line.dash = _DASHES[trace.line.dash]
+        if isinstance(x := getattr(trace, "x", None), np.ndarray) and x.dtype.kind == "M":
+            time_axes.add((trace.xaxis or "x").replace("x", "xaxis"))
+    for name in time_axes:
+        if name not in figure.layout or not figure.layout[name].tickformat:
+            figure.layout.update({name: {"tickformatstops": _TIME_TICKS}})
+    return figure
 
 
 def local(times: Any, zone: str) -> Any:

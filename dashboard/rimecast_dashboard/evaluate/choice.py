@@ -36,13 +36,17 @@ def pick(runs: list[ModelRun]) -> Choice:
     by_id = {run.id: run for run in runs}
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         run_id = st.selectbox(
-            "Run", by_id, format_func=lambda key: run_title(by_id[key]), width=340, help="Newest first."
+            "Run",
+            by_id,
+            format_func=lambda key: run_title(by_id[key]),
+            width=340,
+            help="Each training of a model is kept as a run. Newest first.",
         )
         run = by_id[run_id]
         tallies = {OWN: run.tally()} | {BASELINE_TITLES[name]: run.tally(name) for name in run.baselines}
         lead = _pick_lead(tallies[OWN])
         meaning = "Lower catches more ice but raises more false alarms."
-        percent = st.slider("Call ice above", 5, 95, 50, 5, "%d %%", width=220, help=meaning)
+        percent = st.slider("Call ice above", 5, 95, 50, 5, "%d %%", width=200, help=meaning)
     return Choice(run, tallies, lead, percent / 100)
 
 
@@ -52,5 +56,5 @@ def _pick_lead(tally: Tally) -> int | None:
     # A horizon runs to the end of the predicted interval, as in the papers.
     horizons = [pd.Timedelta(hours=hours).round("s") for hours in tally.lead_hours + tally.lead_hours[1]]
     names = [f"{one // pd.Timedelta(hours=1)} h {one.components.minutes:02} min" for one in horizons]
-    name = st.select_slider("Horizon", [_ALL, *names], width=300, help="How far ahead the scored predictions look.")
+    name = st.select_slider("Horizon", [_ALL, *names], width=250, help="How far ahead the scored predictions look.")
     return None if name == _ALL else names.index(name)

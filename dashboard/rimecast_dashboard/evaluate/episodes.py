@@ -21,7 +21,7 @@ def show(page: Context, choice: Choice) -> None:
     show_headlines(
         Headline(
             "Episodes caught",
-            f"{skill.caught} of {len(skill.episodes)}",
+            f"{skill.caught} of {len(skill.episodes)}" if len(skill.episodes) else text.MISSING,
             "Ice was called for the episode's first day before it began. Persistence catches none, by its nature.",
         ),
         Headline(
@@ -47,7 +47,7 @@ def show(page: Context, choice: Choice) -> None:
         low, high = (text.number(value, 2) for value in intervals[1])
         verdict = "so its lead is unlikely to be luck" if intervals[1, 0] > 0 else "so it is not shown to be better"
         (st.markdown if intervals[1, 0] > 0 else st.warning)(
-            f"Its F1 less that of persistence is between {low} and {high}, {verdict}."
+            f"Its F1 is ahead of persistence, which assumes no change, by between {low} and {high}, {verdict}."
         )
     if len(skill.episodes):
         start, end, warning = (skill.episodes[name] for name in ("start", "end", "warning_hours"))

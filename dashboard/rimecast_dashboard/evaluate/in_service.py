@@ -49,7 +49,9 @@ def show(page: Context, choice: Choice) -> None:
     with right:
         show_chart(
             skill_by_lead(
-                {name: one.by_lead(choice.threshold)[metric][scored] for name, one in tallies.items()}, title
+                {name: one.by_lead(choice.threshold)[metric][scored] for name, one in tallies.items()},
+                title,
+                error=metric == "brier",
             ),
             "Skill in service, by horizon",
             f"{meaning} Persistence says that each turbine stays as it was when the forecast was issued.",

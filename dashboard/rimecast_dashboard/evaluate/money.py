@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from rimecast.evaluation.decisions import earnings
+from rimecast.evaluation.decisions import Remedy, earnings
 from rimecast.evaluation.energy_skill import energy_skill
 from rimecast.workflows.decisions import get_remedy
 from rimecast.workflows.forecasting import tested_outlooks
@@ -21,7 +21,7 @@ def show(page: Context, choice: Choice) -> None:
     if skill is None:
         st.info("This data gives no expected power, so lost energy cannot be forecast.")
         return
-    st.subheader("Lost energy", anchor=False)
+    st.subheader("How well it foresaw the loss", anchor=False)
     error = "The typical error (RMSE) of the farm's hourly loss, over all horizons. Lower is better."
     show_headlines(
         Headline("Error of this forecast", text.power(skill.rmse_kw["forecast"]), error),
@@ -45,10 +45,16 @@ def show(page: Context, choice: Choice) -> None:
 
     acted = f"Acted in {earned.advised:,} of {earned.spells:,} spells"
     show_headlines(
-        amount("Following the advice", earned.following_advice, "Each spell decided from the forecast then.", acted),
+        amount(
+            "Following the advice",
+            earned.following_advice,
+            "Acting in each spell in which the forecast then showed a saving, however small.",
+            acted,
+        ),
         amount("Never acting", 0, "The losses as they were."),
         amount("Always acting", earned.always_acting, "Every turbine in every spell of the test period."),
         amount("With perfect foresight", earned.perfect_foresight, "Acting only in the spells in which it paid."),
     )
-    st.caption(f"{remedy_terms(page, remedy)} The effect is your assumption; nothing here measures it.")
+    whose = "These are placeholders" if remedy == Remedy() else "The effect is your assumption"
+    st.caption(f"{remedy_terms(page, remedy)} {whose}; nothing here measures the effect.")
     link("settings", "Change the price, cost and effect")

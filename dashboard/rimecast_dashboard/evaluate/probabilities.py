@@ -18,6 +18,8 @@ def show(page: Context, choice: Choice) -> None:
             "Of the times it said about 70 %, about 70 % should have been iced, which puts the points on the dotted "
             "line. Below the line it overstates the risk. Small points rest on few predictions.",
         )
+    if not choice.run.episodes:
+        return
     with right:
         marked = {name: scores for name, scores in choice.scores.items() if scores["recall"]}
         show_chart(

@@ -12,6 +12,8 @@ from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.display import show_chart, show_table
 from rimecast_dashboard.widgets.runs import METRIC_FORMATS, METRIC_TITLES, METRICS
 
+_GLOSSARY = "".join(f"\n- **{title}.** {meaning}" for title, meaning in METRICS.values())
+
 
 def show(page: Context, choice: Choice) -> None:
     many_leads = len(choice.tallies[OWN].lead_hours) > 1
@@ -19,7 +21,7 @@ def show(page: Context, choice: Choice) -> None:
     with left:
         show_chart(
             confusion_matrix(choice.tallies[OWN].confusion(choice.leads, choice.threshold)),
-            "Confusion matrix",
+            "Right and wrong calls (confusion matrix)",
             "Every prediction of the test period at the chosen horizon, by what was said and what the label was. "
             "Shares are of each row. Intervals with an unknown label are left out.",
         )
@@ -36,7 +38,7 @@ def _show_by_lead(choice: Choice) -> None:
     metric = st.segmented_control(
         "Score",
         METRIC_TITLES,
-        default="f1",
+        default="f1" if choice.run.episodes else "brier",
         required=True,
         format_func=METRIC_TITLES.__getitem__,
         label_visibility="collapsed",
@@ -45,7 +47,9 @@ def _show_by_lead(choice: Choice) -> None:
     with chart:
         show_chart(
             skill_by_lead(
-                {name: tally.by_lead(choice.threshold)[metric] for name, tally in choice.tallies.items()}, title
+                {name: tally.by_lead(choice.threshold)[metric] for name, tally in choice.tallies.items()},
+                title,
+                error=metric == "brier",
             ),
             "Skill by horizon",
             f"{meaning} Persistence says that nothing changes, and climatology gives the month's usual odds.",
@@ -60,13 +64,18 @@ def _show_scores(choice: Choice, with_bands: bool) -> None:
         bands["Horizon"] = [f"{start} to {start + 12} h" for start in bands["start"]]
         table = pd.concat([table.assign(Horizon="As chosen above"), bands])[["Horizon", *table.columns]]
     table = table.rename(columns=METRIC_TITLES)
-    show_table(table, "Scores", "The model beside its baselines.", formats=METRIC_FORMATS, height="content")
+    show_table(
+        table,
+        "Scores",
+        "The model beside simple rules that it should beat. " + _GLOSSARY,
+        formats=METRIC_FORMATS,
+        height="content",
+    )
 
 
 def _show_timeline(page: Context, choice: Choice) -> None:
     predictions, truth = choice.run.predictions(), choice.run.truth()
-    chart = st.container()
-    turbine = page.pick_turbine()
+    turbine = page.pick_turbine() if len(page.site.turbines) > 1 else page.site.turbines[0]
     if turbine not in predictions.turbines:
         return
     hours = 24 if choice.lead is None else choice.tallies[OWN].lead_hours[choice.lead]
@@ -74,10 +83,9 @@ def _show_timeline(page: Context, choice: Choice) -> None:
     ahead, position = predictions.leads[column], predictions.turbines.index(turbine)
     said = pd.Series(predictions.probability[position, :, column].astype(np.float32), predictions.issued_at + ahead)
     iced = style.periods_of(pd.Series(truth.iced[position] == 1, truth.times), truth.step)
-    with chart:
-        show_chart(
-            predicted_and_labelled(said[said.index <= truth.times[-1]], iced, choice.threshold, page.zone),
-            "Predicted and labelled icing" + (f", {text.duration(ahead)} ahead" if ahead > pd.Timedelta(0) else ""),
-            "The line is what the model said about each moment of the test period. "
-            "It should be high over the blue bands and low elsewhere.",
-        )
+    show_chart(
+        predicted_and_labelled(said[said.index <= truth.times[-1]], iced, choice.threshold, page.zone),
+        "Predicted and labelled icing" + (f", {text.duration(ahead)} ahead" if ahead > pd.Timedelta(0) else ""),
+        "The line is what the model said about each moment of the test period. "
+        "It should be high over the blue bands and low elsewhere.",
+    )

@@ -12,6 +12,8 @@ from rimecast_dashboard.widgets.notices import guarded
 from rimecast_dashboard.widgets.permissions import action_button
 from rimecast_dashboard.widgets.settings_form import settings_form
 
+_PRICE = ("price_per_mwh", "currency")
+
 
 def show(page: Context) -> None:
     for section in (_site, _remedy):
@@ -23,14 +25,18 @@ def _site(page: Context) -> None:
     st.subheader("Site and price", anchor=False)
     current = page.site.settings
     offered = list(dict.fromkeys([*zones(), current.timezone]))
-    zone = st.columns(3)[0].selectbox(
+    money, clock = st.columns([2, 1], vertical_alignment="bottom")
+    with money:
+        others = [name for name in SiteSettings.model_fields if name not in _PRICE]
+        priced = settings_form(SiteSettings, current, f"site-{page.site.id}", columns=2, skip=others)
+    zone = clock.selectbox(
         "Time zone",
         offered,
         offered.index(current.timezone),
         key=f"zone-{page.site.id}-{current.timezone}",
         help="Pages show times in this zone. It does not change how files were read.",
     )
-    settings = settings_form(SiteSettings, current, f"site-{page.site.id}", skip=("timezone", "rated_kw"))
+    settings = settings_form(SiteSettings, priced, f"site-{page.site.id}", skip=("timezone", "rated_kw", *_PRICE))
     save_button(page, "Save site and price", dict(settings) | {"timezone": zone})
 
 

@@ -46,6 +46,7 @@ def _rated_power(page: Context) -> None:
         if typical > 0 and action_button(
             f"Use the estimate of {text.power(typical)}",
             disabled=current.rated_kw == typical,
+            wrap=True,
             help="The highest power that the turbines reach again and again.",
         ):
             update_settings(page.workspace, page.site.name, rated_kw=typical)

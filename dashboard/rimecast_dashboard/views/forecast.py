@@ -12,8 +12,9 @@ from rimecast_dashboard.context import Context
 from rimecast_dashboard.periods import Period
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.advice import show_advice
-from rimecast_dashboard.widgets.as_of import find_forecast, pick_moment, serving_run
+from rimecast_dashboard.widgets.as_of import find_forecast, serving_run
 from rimecast_dashboard.widgets.display import Headline, answer, show_chart, show_headlines, show_table
+from rimecast_dashboard.widgets.notices import link
 from rimecast_dashboard.widgets.outlook import (
     ahead_sentence,
     lead_sentence,
@@ -21,9 +22,12 @@ from rimecast_dashboard.widgets.outlook import (
     peak_headline,
     show_basis,
     show_trust,
+    start_in_words,
     when,
 )
+from rimecast_dashboard.widgets.replay import pick_moment
 
+_WHOLE_FARM = "whole-farm"
 _SHOWN_BEFORE = 24 * HOUR
 _FARM_NOW = {"iced": "The farm has ice now", "clear": "The farm is clear now", "no data": "Some data is missing"}
 _NOW = {"iced": "is iced now", "clear": "is clear now", "no data": "has no recent data"}
@@ -34,9 +38,7 @@ def render(page: Context) -> None:
     if run is None:
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        turbine: str | None = page.pick_turbine()
-        if len(page.site.turbines) > 1 and st.toggle("Whole farm", help="The mean chance, and the sums of power."):
-            turbine = None
+        turbine = _pick_turbine(page)
         moment = pick_moment(page)
     shown = find_forecast(page, run, moment)
     if shown is None:
@@ -46,28 +48,42 @@ def render(page: Context) -> None:
         return
     outlook = shown.outlook(turbine)
     now = _FARM_NOW[outlook.state] if turbine is None else f"{text.code(turbine)} {_NOW[outlook.state]}"
-    answer(lead_sentence(page, shown, f"{now}.", ahead_sentence(outlook, page.zone), outlook.peak > POSSIBLE))
+    ahead = ahead_sentence(outlook, page.zone)
+    if turbine is None:
+        ahead = f"On the average turbine, {ahead[0].lower()}{ahead[1:]}"
+    answer(lead_sentence(page, shown, f"{now}.", ahead, outlook.peak > POSSIBLE))
     show_basis(page, shown)
-    if not shown.doubtful or outlook.onset is not None:
+    telling = not shown.doubtful or outlook.onset is not None
+    if telling:
         show_headlines(
             peak_headline(outlook, page.zone), _onset_headline(outlook, page.zone), *loss_headlines(outlook, page)
         )
         with st.container(border=True):
-            st.markdown(f":material/help: **Why.** {text.plain(' '.join(reasons(outlook, page.zone)))}")
-        if not shown.outdated:
-            show_advice(page, shown, turbine)
+            st.markdown(f":material/foggy: **Why.** {text.plain(' '.join(reasons(outlook, page.zone)))}")
     show_chart(
         timeline(outlook.hours, *_measured(page, outlook), page.zone),
         "Hour by hour",
         "Solid lines are measured, and dashed lines are forecast. The bar at the top marks labelled ice, "
         "so a replay shows what then happened.",
     )
+    if telling and not shown.outdated:
+        show_advice(page, shown, turbine)
     with st.expander("The hours as a table", icon=":material/table:"):
         table = _table(outlook, page.zone)
         show_table(
             table, "Hourly forecast", "One row for each hour ahead.", formats=dict.fromkeys(table.columns[1:], "%,.0f")
         )
     show_trust(page, shown)
+    link("evaluate", "See how far to trust it")
+
+
+def _pick_turbine(page: Context) -> str | None:
+    """None stands for the whole farm."""
+    if len(page.site.turbines) == 1:
+        return page.site.turbines[0]
+    turbine = page.pick_turbine(disabled=st.session_state.get(_WHOLE_FARM, False))
+    meaning = "The chance of ice averaged over the turbines, and their power and loss added up."
+    return None if st.toggle("Whole farm", key=_WHOLE_FARM, help=meaning) else turbine
 
 
 def _measured(page: Context, outlook: Outlook) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -90,9 +106,7 @@ def _onset_headline(outlook: Outlook, zone: str) -> Headline:
     if outlook.onset is None:
         return Headline("Likely from", text.MISSING, meaning, "Not within 48 h")
     until = "Lasting beyond 48 h" if outlook.end is None else f"Until {when(outlook.end, zone)}"
-    return Headline(
-        "Likely from", "Now" if outlook.onset == outlook.issued_at else when(outlook.onset, zone), meaning, until
-    )
+    return Headline("Likely from", start_in_words(outlook.onset, outlook, zone).capitalize(), meaning, until)
 
 
 def _table(outlook: Outlook, zone: str) -> pd.DataFrame:

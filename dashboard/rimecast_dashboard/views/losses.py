@@ -20,12 +20,13 @@ from rimecast_dashboard.charts.losses import hourly_chart, loss_bars
 from rimecast_dashboard.context import Context
 from rimecast_dashboard.periods import Period
 from rimecast_dashboard.widgets import text
-from rimecast_dashboard.widgets.display import Headline, answer, show_chart, show_headlines
+from rimecast_dashboard.widgets.display import Headline, answer, rows_high, show_chart, show_headlines
 from rimecast_dashboard.widgets.loss_events import show_events
 from rimecast_dashboard.widgets.loss_study import show_amounts, study_for
 from rimecast_dashboard.widgets.method_comparison import show_method_comparison
 from rimecast_dashboard.widgets.notices import guarded, link, show_notes
 from rimecast_dashboard.widgets.permissions import person
+from rimecast_dashboard.widgets.price import price_in_words
 from rimecast_dashboard.widgets.settings_form import settings_form
 
 _GROUPINGS: dict[str, Grouping] = {"Month": "month", "Turbine": "turbine", "Winter": "winter"}
@@ -40,14 +41,13 @@ _DOWNLOADS: dict[Format, tuple[str, str, str]] = {
 
 
 def render(page: Context) -> None:
-    lead = st.container()
     controls = st.container(horizontal=True, vertical_alignment="bottom")
     with controls:
         period, recipe = page.pick_period(), _pick_recipe(page)
     study = None
-    with lead, guarded():
+    with guarded():
         study = study_for(page, recipe, period)
-        _lead(page, study)
+        _lead(page, study, period)
     if study is None:
         return
     with controls:
@@ -90,13 +90,19 @@ def _pick_recipe(page: Context) -> LabelRecipe:
     return LabelRecipe(method=method, settings=settings.model_dump(mode="json", exclude_defaults=True))
 
 
-def _lead(page: Context, study: LossStudy) -> None:
+def _span(page: Context, period: Period) -> str:
+    first, last = (text.date(moment, page.zone) for moment in (period.start, period.end - pd.Timedelta(seconds=1)))
+    return f"on {first}" if first == last else f"from {first} to {last}"
+
+
+def _lead(page: Context, study: LossStudy, period: Period) -> None:
     total, site = study.total, page.site.settings
     lost, cost = text.energy(total["lost_kwh"]), text.money(total["cost"], site.currency)
     if len(study.events):
-        answer(f"Ice cost {lost} in this period, worth {cost}.")
+        answer(f"Ice cost {lost}, worth {cost}, {_span(page, period)}.")
     else:
-        answer("No loss to ice was found in this period." if total["judged_hours"] else "Nothing could be judged.")
+        finding = "No loss to ice was found" if total["judged_hours"] else "No data could be judged for ice"
+        answer(f"{finding} {_span(page, period)}.")
     figures = [
         Headline(
             "Lost energy",
@@ -106,7 +112,7 @@ def _lead(page: Context, study: LossStudy) -> None:
             "range " + " to ".join(map(text.energy, study.range_kwh)) if study.range_kwh else "no range by this method",
         ),
         Headline(
-            "Share",
+            "Share lost",
             text.percent(total["lost_share"], 2),
             "Lost energy over what was produced plus what was lost.",
             "of possible production",
@@ -115,10 +121,10 @@ def _lead(page: Context, study: LossStudy) -> None:
             "Cost",
             cost,
             "Lost energy at the site's price, which is on the Settings page.",
-            f"at {site.price_per_mwh:,g} {text.plain(site.currency)} per MWh",
+            f"at {price_in_words(site)}",
         ),
         Headline(
-            "Events",
+            "Icing events",
             text.number(len(study.events)),
             "Counted per turbine, so one spell of weather can give several. Hours are summed over the turbines.",
             f"{text.number(total['stopped_hours'], 0, 'h')} stopped",
@@ -126,7 +132,7 @@ def _lead(page: Context, study: LossStudy) -> None:
     ]
     if study.false_alarm_rate is not None:
         about = "How much of the site's warm weather fails the same test. That much of the cold may not be ice either."
-        figures.append(Headline("False alarms", text.percent(study.false_alarm_rate, 1), about, "of warm weather"))
+        figures.append(Headline("False alarms", text.percent(study.false_alarm_rate, 1), about, "in warm weather"))
     show_headlines(*figures)
 
 
@@ -190,7 +196,9 @@ def _breakdown(study: LossStudy) -> None:
         "Stopped is a standstill. Reduced power is running below normal.",
         key="loss-bars",
     )
-    show_amounts(table, f"Figures by {by.lower()}", TERMS, height=min(35 * len(table) + 38, 248))
+    months = {"Month": st.column_config.DateColumn(format="MMM YYYY")} if by == "Month" else {}
+    table = table.assign(**{name: pd.to_datetime(table[name]).dt.date for name in months})
+    show_amounts(table, f"Figures by {by.lower()}", TERMS, column_config=months, **rows_high(len(table), 8))
 
 
 def _hourly(page: Context, recipe: LabelRecipe, period: Period) -> None:
@@ -212,7 +220,7 @@ def _hourly(page: Context, recipe: LabelRecipe, period: Period) -> None:
             "Turbines available": hourly["turbines"],
         }
     )
-    show_amounts(table, "Hourly values", "In the site's time zone.", height=248)
+    show_amounts(table, "Hourly values", "In the site's time zone.", **rows_high(len(table), 6))
 
 
 def _coverage(page: Context, study: LossStudy) -> None:

@@ -7,10 +7,9 @@ from rimecast.evaluation.outlook import POSSIBLE, Outlook, by_turbine
 from rimecast_dashboard.charts import style
 from rimecast_dashboard.charts.forecast import risk_map
 from rimecast_dashboard.context import Context
-from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.advice import show_advice
 from rimecast_dashboard.widgets.alerts import show_unacknowledged
-from rimecast_dashboard.widgets.as_of import Shown, find_forecast, pick_moment, serving_run
+from rimecast_dashboard.widgets.as_of import Shown, find_forecast, serving_run
 from rimecast_dashboard.widgets.display import Headline, answer, show_chart, show_headlines, show_table
 from rimecast_dashboard.widgets.freshness import keep_current
 from rimecast_dashboard.widgets.notices import link
@@ -20,8 +19,11 @@ from rimecast_dashboard.widgets.outlook import (
     loss_headlines,
     show_basis,
     show_trust,
+    span_in_words,
+    start_in_words,
     when,
 )
+from rimecast_dashboard.widgets.replay import pick_moment
 
 
 def render(page: Context) -> None:
@@ -30,7 +32,6 @@ def render(page: Context) -> None:
     if run is None:
         keep_current(page)
         return
-    top = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         moment = pick_moment(page)
     if moment is None:
@@ -39,9 +40,9 @@ def render(page: Context) -> None:
     if shown is None:
         return
     farm, turbines = shown.outlook(), by_turbine(shown.outlooks, shown.issued_at)
-    with top:
+    with st.container():
         foresees_ice = any(one.peak > POSSIBLE for one in turbines)
-        now, ahead = _now_sentence(farm, len(turbines)), _ahead_sentence(farm, turbines, page.zone)
+        now, ahead = _now_sentence(farm, len(turbines)), _ahead_sentence(turbines, page.zone)
         answer(lead_sentence(page, shown, now, ahead, foresees_ice))
         show_basis(page, shown)
         blind = shown.doubtful and all(one.onset is None for one in turbines)
@@ -59,7 +60,7 @@ def render(page: Context) -> None:
     show_table(
         table,
         "Turbines",
-        "Ice is called likely in hours where its chance is above 50 %.",
+        "Ice is called likely in hours where its chance is above 50 %. The loss counts the less likely hours too.",
         formats={table.columns[-2]: "%,.1f", table.columns[-1]: "%,.0f"},
         column_config={"Peak chance of ice": chance},
     )
@@ -90,11 +91,19 @@ def _now_sentence(farm: Outlook, count: int) -> str:
     return f"No turbine is {'known to be ' if farm.stale else ''}iced now{silent}."
 
 
-def _ahead_sentence(farm: Outlook, turbines: list[Outlook], zone: str) -> str:
-    onsets = [one.onset for one in turbines if one.onset is not None]
-    if farm.onset is None and onsets:
-        return f"Ice is likely on {text.count(len(onsets), 'turbine')}, first at {when(min(onsets), zone)}."
-    return ahead_sentence(farm if onsets else max(turbines, key=lambda one: one.peak), zone)
+def _ahead_sentence(turbines: list[Outlook], zone: str) -> str:
+    """From the first turbine's onset to the last one's end, as in the cards and the table."""
+    likely = [one for one in turbines if one.onset is not None]
+    if not likely or len(turbines) == 1:
+        return ahead_sentence(max(turbines, key=lambda one: one.peak), zone)
+    onset, ends = min(one.onset for one in likely if one.onset), [one.end for one in likely if one.end]
+    which = f"all {len(turbines)}" if len(likely) == len(turbines) else f"{len(likely)} of {len(turbines)}"
+    end = max(ends) if len(ends) == len(likely) else None
+    return f"Ice is likely on {which} turbines {span_in_words(onset, end, likely[0], zone)}."
+
+
+def _how_many(count: int, turbines: list[Outlook]) -> str:
+    return f"{count} of {len(turbines)}" if len(turbines) > 1 else "Yes" if count else "No"
 
 
 def _headlines(farm: Outlook, turbines: list[Outlook], zone: str, blind: bool) -> list[Headline]:
@@ -102,15 +111,15 @@ def _headlines(farm: Outlook, turbines: list[Outlook], zone: str, blind: bool) -
     return [
         Headline(
             "Iced now",
-            "Unknown" if farm.stale == len(turbines) else f"{farm.iced_now} of {len(turbines)}",
+            "Unknown" if farm.stale == len(turbines) else _how_many(farm.iced_now, turbines),
             "Turbines whose latest usable data was labelled iced. In calm, a turbine keeps its last state.",
             f"{farm.stale} without recent data" if farm.stale else None,
         ),
         Headline(
             "Ice likely within 48 h",
-            "Unknown" if blind else f"{len(onsets)} of {len(turbines)}",
+            "Unknown" if blind else _how_many(len(onsets), turbines),
             "Turbines whose chance of ice passes 50 % in at least one hour.",
-            f"First at {when(min(onsets), zone)}" if onsets else None,
+            f"From {start_in_words(min(onsets), farm, zone)}" if onsets else None,
         ),
     ]
 
@@ -133,7 +142,7 @@ def _table(turbines: list[Outlook], page: Context) -> pd.DataFrame:
             "Turbine": one.turbine,
             "Now": one.state.capitalize(),
             "Peak chance of ice": round(one.peak * 100),
-            "Likely from": None if one.onset is None else when(one.onset, page.zone),
+            "Likely from": None if one.onset is None else start_in_words(one.onset, one, page.zone).capitalize(),
             "Likely until": until(one),
             "Expected loss (MWh)": one.loss_mwh,
             f"Expected cost ({settings.currency})": one.loss_mwh * settings.price_per_mwh,

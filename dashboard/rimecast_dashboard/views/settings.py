@@ -24,6 +24,6 @@ def render(page: Context) -> None:
     settings = page.site.settings
     answer(
         f"Times are shown in {text.plain(settings.timezone.replace('_', ' '))}, and a lost MWh costs "
-        f"{settings.price_per_mwh:g} {text.plain(settings.currency)}."
+        f"{settings.price_per_mwh:,g} {text.plain(settings.currency)}."
     )
     show_tabs(_TABS, "settings-tab", page)

@@ -1,7 +1,6 @@
 """Finds the forecast to show: the newest, or the one that would have been issued at a past moment."""
 
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
 from pathlib import Path
 
 import pandas as pd
@@ -9,9 +8,7 @@ import streamlit as st
 
 from rimecast.evaluation.outlook import Outlook
 from rimecast.evaluation.outlooks import Outlooks
-from rimecast.features.evidence import HOUR
 from rimecast.jobs import list_jobs, submit
-from rimecast.labels import periods_of
 from rimecast.workflows.detection import detector_in_service, with_detection
 from rimecast.workflows.forecasting import find_outlooks, read_outlooks
 from rimecast.workflows.live.freshness import Freshness, freshness
@@ -20,11 +17,9 @@ from rimecast_dashboard.context import Context
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.freshness import show_staleness
 from rimecast_dashboard.widgets.job_panel import job_panel, latest_job
-from rimecast_dashboard.widgets.notices import lacks
-
-_KEY = "as_of"
-_NUDGE = timedelta(hours=6)
-_BEFORE_EPISODE = 12 * HOUR
+from rimecast_dashboard.widgets.notices import link
+from rimecast_dashboard.widgets.permissions import action_button
+from rimecast_dashboard.widgets.welcome import show_welcome
 
 
 @dataclass(frozen=True)
@@ -65,57 +60,27 @@ def serving_run(page: Context) -> ModelRun | None:
         return run_in_service(page.workspace, page.site.name)
     fresh = freshness(page.workspace, page.site.name)
     show_staleness(page, fresh)
-    training = ("train", "demo", "update") if fresh.live else ("train", "demo")
-    if any(job.kind in training for job in list_jobs(page.workspace, page.site.name, active=True)):
+    working = {job.kind for job in list_jobs(page.workspace, page.site.name, active=True)}
+    if "demo" in working:
+        show_welcome(preparing=True)
+    elif "train" in working or (fresh.live and "update" in working):
         st.info("A model is being trained. Its forecast will appear here.", icon=":material/hourglass_top:")
-    elif page.workspace.user.role == "analyst" and st.button("Forecast with the default model", type="primary"):
-        submit(page.workspace, "train", page.site.name)
-        st.rerun()
     else:
-        lacks("This site has no 48-hour forecast model yet.", "train", "Choose and train a model")
+        _offer_training(page)
     job_panel(page.workspace, latest_job(page.workspace, "train", page.site.name))
     return None
 
 
-def pick_moment(page: Context) -> pd.Timestamp | None:
-    """Draw the controls here. None stands for the newest forecast."""
-    end = page.site.end
-    assert end is not None
-    newest = _wall_clock(end, page.zone)
-    picked = st.datetime_input(
-        "As of",
-        None,
-        datetime(1970, 1, 1),
-        datetime(2100, 1, 1),
-        key=_KEY,
-        bind="query-params",
-        step=timedelta(hours=1),
-        format="YYYY-MM-DD",
-        width=220,
-        help="Replays the forecast as it would have been then, beside what then happened. Empty shows the newest.",
-    )
-    now = min(picked or newest, newest)
-    later = now + _NUDGE if now + _NUDGE < newest else None
-    st.button("6 h", icon=":material/chevron_left:", help="Six hours earlier.", on_click=_go, args=(now - _NUDGE,))
-    st.button(
-        "6 h",
-        icon=":material/chevron_right:",
-        icon_position="right",
-        help="Six hours later.",
-        key="later",
-        disabled=picked is None,
-        on_click=_go,
-        args=(later,),
-    )
-    episodes = st.popover("Past icing", icon=":material/history:", key="past-icing", on_change="rerun")
-    if episodes.open:
-        with episodes:
-            _episode_buttons(page)
-    if picked is None:
-        return None
-    st.button("Newest", icon=":material/last_page:", type="primary", on_click=_go, args=(None,))
-    moment = pd.Timestamp(picked).tz_localize(page.zone, ambiguous=True, nonexistent="shift_forward")
-    return moment.tz_convert("UTC").floor("h") if moment < end else None
+def _offer_training(page: Context) -> None:
+    with st.container(border=True):
+        st.info("This site has no 48-hour forecast model yet.", icon=":material/info:")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            meaning = "Learns from this site's history, and tests itself on the last fifth of it."
+            if action_button("Forecast with the default model", type="primary", help=meaning):
+                submit(page.workspace, "train", page.site.name)
+                st.rerun()
+            link("train", "Choose and train a model")
+            link("losses", "See what ice has cost so far")
 
 
 def find_forecast(page: Context, run: ModelRun, moment: pd.Timestamp | None) -> Shown | None:
@@ -165,30 +130,6 @@ def _make(page: Context, run: ModelRun, moment: pd.Timestamp | None) -> None:
         job = latest_job(page.workspace, "forecast", page.site.name)
     title = "Forecasting from the newest data" if moment is None else "Training on what was known by then"
     job_panel(page.workspace, job, title=title)
-
-
-def _episode_buttons(page: Context) -> None:
-    periods = periods_of(page.labels()).sort_values("start")
-    if periods.empty:
-        st.markdown("No icing is labelled at this site.")
-        return
-    periods["length"] = (periods["end"] - periods["start"]) / len(page.site.turbines)
-    episode = (periods["start"] > periods["end"].cummax().shift() + _BEFORE_EPISODE).cumsum()
-    largest = periods.groupby(episode).agg(start=("start", "min"), length=("length", "sum")).nlargest(8, "length")
-    st.caption("The largest episodes. Each opens 12 hours before it began.")
-    for start, length in largest.sort_values("start", ascending=False).itertuples(index=False):
-        label = f"{text.time(start, page.zone)} · {text.duration(length)} iced per turbine"
-        before = _wall_clock((start - _BEFORE_EPISODE).floor("h"), page.zone)
-        st.button(label, type="tertiary", on_click=_go, args=(before,))
-
-
-def _wall_clock(moment: pd.Timestamp, zone: str) -> datetime:
-    return moment.tz_convert(zone).tz_localize(None).floor("h").to_pydatetime()
-
-
-def _go(moment: datetime | None) -> None:
-    st.session_state[_KEY] = moment
-    st.session_state["past-icing"] = False
 
 
 @st.cache_resource(max_entries=6, show_spinner=False)

@@ -9,7 +9,10 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from rimecast_dashboard.charts import style
+
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_ROW_PX, _HEADER_PX = 33, 35
 _TOOLBAR = {"displaylogo": False, "modeBarButtonsToRemove": ["autoScale2d"], "toImageButtonOptions": {"scale": 2}}
 
 
@@ -44,7 +47,7 @@ def show_headlines(*figures: Headline) -> None:
 def show_chart(figure: go.Figure, title: str, help: str, *, key: str | None = None, **more: Any) -> Any:
     """A chart under its title (Markdown). `more` goes to `st.plotly_chart`, whose result is returned."""
     st.subheader(title, help=help, anchor=False)
-    return st.plotly_chart(figure, key=key or f"chart-{title}", config=_TOOLBAR, alt=help, **more)
+    return st.plotly_chart(style.finish(figure), key=key or f"chart-{title}", config=_TOOLBAR, alt=help, **more)
 
 
 def show_table(
@@ -85,6 +88,11 @@ def show_table(
     columns |= {header: st.column_config.NumberColumn(format=form) for header, form in (formats or {}).items()}
     columns |= column_config or {}
     return st.dataframe(table, hide_index=True, column_config=columns, key=f"table-{name}", placeholder="–", **more)
+
+
+def rows_high(count: int, most: int) -> dict[str, Any]:
+    """Arguments for `show_table` that show up to `most` whole rows, and scroll the rest."""
+    return {"row_height": _ROW_PX, "height": _HEADER_PX + _ROW_PX * min(count, most)}
 
 
 def show_tabs(tabs: Mapping[str, Callable[..., None]], key: str, *arguments: Any) -> None:

@@ -10,7 +10,7 @@ from rimecast.reports.tables import event_table
 from rimecast_dashboard.charts.losses import event_chart
 from rimecast_dashboard.periods import Period
 from rimecast_dashboard.widgets import text
-from rimecast_dashboard.widgets.display import show_chart
+from rimecast_dashboard.widgets.display import rows_high, show_chart
 from rimecast_dashboard.widgets.loss_study import show_amounts
 
 _LEAST_MARGIN = pd.Timedelta(hours=6)
@@ -25,9 +25,9 @@ def show_events(study: LossStudy, labels: Labels) -> None:
         "Icing events",
         "Largest first, in the site's time zone. An event carries on through a calm, and through up to "
         f"{text.duration(LONGEST_LULL)} of other time that cannot be judged.",
-        height=min(35 * len(study.events) + 38, 283),
         on_select="rerun",
         selection_mode="single-row",
+        **rows_high(len(study.events), 7),
     )
     st.caption("Tick an event to open it below.")
     row = next((row for row in chosen.selection.rows if row < len(study.events)), 0)

@@ -11,20 +11,31 @@ from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.as_of import Shown
 from rimecast_dashboard.widgets.display import Headline
 from rimecast_dashboard.widgets.freshness import show_staleness, show_weather_credit
+from rimecast_dashboard.widgets.price import price_in_words
 from rimecast_dashboard.widgets.runs import run_title, show_out_of_date
+
+_GET_WEATHER = " Upload one on the Data page, or switch weather on in Settings."
 
 
 def when(moment: pd.Timestamp, zone: str) -> str:
     """Tue 06:00."""
-    return f"{moment.tz_convert(zone):%a %H:%M}"
+    return f"{moment.tz_convert(zone):%a %H:%M}".replace(" ", "\u00a0")
+
+
+def start_in_words(onset: pd.Timestamp, outlook: Outlook, zone: str) -> str:
+    return "now" if onset == outlook.issued_at else when(onset, zone)
+
+
+def span_in_words(onset: pd.Timestamp, end: pd.Timestamp | None, outlook: Outlook, zone: str) -> str:
+    """No `end` means that the ice outlasts the forecast."""
+    if onset == outlook.issued_at:
+        return "now, and still in 48 hours" if end is None else f"until {when(end, zone)}"
+    return f"from {when(onset, zone)} " + ("onwards" if end is None else f"until {when(end, zone)}")
 
 
 def ahead_sentence(outlook: Outlook, zone: str) -> str:
     if outlook.onset is not None:
-        until = "beyond the next 48 hours" if outlook.end is None else when(outlook.end, zone)
-        if outlook.onset == outlook.issued_at:
-            return f"Ice is likely until {until}."
-        return f"Ice is likely from {when(outlook.onset, zone)} until {until}."
+        return f"Ice is likely {span_in_words(outlook.onset, outlook.end, outlook, zone)}."
     if outlook.peak > POSSIBLE:
         peak_at = when(outlook.hours["probability"].idxmax(), zone)
         return f"Ice is possible but not likely: at most {text.percent(outlook.peak)}, around {peak_at}."
@@ -46,7 +57,7 @@ def lead_sentence(page: Context, shown: Shown, now: str, ahead: str, foresees_ic
         return f"{cause}, so the present state is not known.{warning}"
     if shown.doubtful and not foresees_ice:
         return f"{now} The weather forecast is stale, so coming ice may be missed."
-    if shown.past:
+    if shown.past and not page.site.simulated:
         return f"As of {text.time(shown.issued_at, page.zone)}: {now} {ahead}"
     return f"{now} {ahead}"
 
@@ -64,6 +75,8 @@ def loss_headlines(outlook: Outlook, page: Context) -> list[Headline]:
         return []
     price, currency = page.site.settings.price_per_mwh, page.site.settings.currency
     low, high = outlook.loss_range_mwh
+    # An average of rare, large losses can lie above a range that holds only zero.
+    unlikely = "Most likely none" if high < 0.05 else None
     meaning = (
         "The average over the ways the next 48 hours may go. Four times in five, the outcome should be in the range."
     )
@@ -72,13 +85,13 @@ def loss_headlines(outlook: Outlook, page: Context) -> list[Headline]:
             "Expected loss",
             text.number(outlook.loss_mwh, 1, "MWh"),
             meaning,
-            f"80 % range: {text.number(low, 1)} to {text.number(high, 1)}",
+            unlikely or f"80 % range: {text.number(low, 1)} to {text.number(high, 1, 'MWh')}",
         ),
         Headline(
             "Expected cost",
             text.money(outlook.loss_mwh * price, currency),
-            f"The expected loss at {text.money(price, currency)} per MWh, which you can change in Settings.",
-            f"80 % range: {text.number(low * price)} to {text.number(high * price)}",
+            f"The expected loss at {price_in_words(page.site.settings)}. You can change the price in Settings.",
+            unlikely or f"80 % range: {text.number(low * price)} to {text.money(high * price, currency)}",
         ),
     ]
 
@@ -88,12 +101,14 @@ def show_basis(page: Context, shown: Shown) -> None:
     issued = text.time(shown.issued_at, page.zone, with_zone=True)
     age = pd.Timestamp.now("UTC") - shown.issued_at
     if shown.replayed:
-        st.caption(f"Replay of {issued}, from only what was known by then.")
+        st.caption(f":violet-badge[:material/history: Replay of {issued}] It uses only what was known by then.")
+    elif shown.past and page.site.simulated:
+        day = f"{shown.issued_at.tz_convert(page.zone):%A}"
+        st.caption(f"This is a past forecast: “now” is {day} {issued}, where the simulated data ends.")
     elif shown.past:
-        ago = "" if page.site.simulated else f", {text.duration(age)} ago"
         st.info(
-            f"**This is a past forecast,** issued on {issued}{ago}. No newer data has been added, "
-            "so it does not describe the present.",
+            f"**This is a past forecast,** issued {text.duration(age)} ago, where the data ends. "
+            "Add newer data to forecast the present, or replay some “Past icing”.",
             icon=":material/history:",
         )
     elif shown.outdated and age > HORIZON_HOURS * HOUR:
@@ -110,7 +125,7 @@ def show_basis(page: Context, shown: Shown) -> None:
     if not shown.outlook().has_weather_forecast:
         st.warning(
             "No weather forecast covers these hours. The forecast can follow ice that is already there, "
-            "but will mostly miss new icing.",
+            "but will mostly miss new icing." + ("" if shown.replayed or shown.past else _GET_WEATHER),
             icon=":material/cloud_off:",
         )
 
@@ -118,12 +133,14 @@ def show_basis(page: Context, shown: Shown) -> None:
 def show_trust(page: Context, shown: Shown) -> None:
     """How the model did in its test, in one line."""
     run = shown.run
-    record = f"F1 {run.metrics['f1']:.2f}, against {run.baselines['persistence']['f1']:.2f} for assuming no change"
-    tested = (
-        f"Over {text.count(run.episodes, 'icing episode')} in its test it scored {record}."
-        if run.episodes
-        else "Its test had no icing."
-    )
-    caveat = "That is too little icing to judge it by." if run.episodes < EPISODES_TO_JUDGE else ""
-    st.caption(f"Model: {text.plain(run.name)}, run {run.id}. {tested} {caveat}")
+    tested = "Its test period had no icing, so it is not known how much ice it catches."
+    if run.episodes:
+        own, rival = run.metrics, run.baselines["persistence"]
+        tested = (
+            f"Tested on {text.count(run.episodes, 'icing episode')}, it caught {text.percent(own['recall'])} of the "
+            f"icing, and {text.percent(own['precision'])} of its calls were right: "
+            f"{'better' if own['f1'] > rival['f1'] else 'no better'} than assuming no change."
+            + (" That is too little icing to judge it by." if run.episodes < EPISODES_TO_JUDGE else "")
+        )
+    st.caption(f"Model: {text.plain(run.name)}, run {run.id}. {tested}")
     show_weather_credit(page)

@@ -82,7 +82,7 @@ def _control(field: FieldInfo, value: Any, key: str) -> Any:
     kind, optional = _unwrap(field.annotation)
     common: dict[str, Any] = {"label": field.title, "help": field.description, "key": key}
     if kind is bool and not optional:
-        return st.toggle(value=value, **common)
+        return st.toggle(value=value, wrap=True, **common)
     if kind is bool or get_origin(kind) is Literal:
         choices = [*([None] if optional else []), *(get_args(kind) or (True, False))]
         return st.selectbox(options=choices, index=choices.index(value), format_func=_choice_name, **common)

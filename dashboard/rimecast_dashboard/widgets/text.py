@@ -20,6 +20,7 @@ def code(text: object) -> str:
 def plain(sentence: object) -> str:
     """A sentence that may quote users' text, such as an error or a note, with all Markdown in it switched off."""
     escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(sentence).split()))
+    escaped = re.sub(r"(?<=\d) (?=\\%|°C)", "\u00a0", escaped)  # A line never breaks before these units.
     # Links, icons and emoji are found after escapes are undone; a word joiner, which has no width, breaks them up.
     return re.sub(r"(\\[:@]|www)(?=[A-Za-z_]|\\[/.+-])", "\\1\u2060", escaped)
 
