@@ -3,40 +3,35 @@ import subprocess
 import sys
 
 import pytest
-from typer.testing import CliRunner
 
-from rimecast.cli import app
 from rimecast.workflows.sites import get_site
+from tests.cli.commands import run
 from tests.small_files import write_scada, write_weather
 
 
-def rimecast(*arguments):
-    return CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
-
-
 def test_inspect_prints_one_object_and_stores_nothing(home, tmp_path):
-    result = json.loads(rimecast("inspect", write_scada(tmp_path / "a.csv"), "--json").stdout)
+    result = json.loads(run("inspect", write_scada(tmp_path / "a.csv"), "--json").stdout)
     assert (result["rows"], result["step_seconds"], result["turbines"]) == (12, 600, ["T1"])
     assert (result["start"], result["end"]) == ("2024-01-01T00:00:00+00:00", "2024-01-01T01:50:00+00:00")
     assert (result["columns"]["power_kw"], result["means"]["power_kw"]) == ("power_kw", 555)
-    assert "555.0  kW" in rimecast("inspect", tmp_path / "a.csv").stdout
+    assert "555.0  kW" in run("inspect", tmp_path / "a.csv").stdout
     assert not home.exists()
 
 
 def test_home_and_json_work_on_either_side_of_the_command(home, tmp_path):
     other = tmp_path / "other"
-    rimecast("--home", other, "import", write_scada(tmp_path / "a.csv"), "--site", "Vindö")
-    (site,) = json.loads(rimecast("--json", "sites", "--home", other).stdout)["sites"]
+    run("--home", other, "import", write_scada(tmp_path / "a.csv"), "--site", "Vindö")
+    (site,) = json.loads(run("--json", "sites", "--home", other).stdout)["sites"]
     assert (site["name"], site["rows"]) == ("Vindö", 12)
-    assert "No sites yet" in rimecast("sites").stdout
+    assert "No sites yet" in run("sites").stdout
 
 
 def test_import_takes_weather_labels_and_site_settings(workspace, tmp_path):
     (tmp_path / "ice.csv").write_text("start,end\n2024-01-01 00:30,2024-01-01 01:00\n", encoding="utf-8")
     files = [write_scada(tmp_path / "a.csv"), "--weather", write_weather(tmp_path / "w.csv")]
     settings = ["--rated-kw", 2000, "--normal-status", "OK", "--timezone", "Europe/Oslo"]
-    assert rimecast("import", *files, "--labels", tmp_path / "ice.csv", "--site", "A", *settings).exit_code == 0
-    rimecast("import", files[0], "--site", "A", "--normal-status", "Run", "--timezone", "Europe/Oslo")
+    assert run("import", *files, "--labels", tmp_path / "ice.csv", "--site", "A", *settings).exit_code == 0
+    run("import", files[0], "--site", "A", "--normal-status", "Run", "--timezone", "Europe/Oslo")
     site = get_site(workspace, "A")
     assert (site.weather, site.has_iced_periods, site.rows) == (("forecast",), True, 12)
     assert (site.settings.rated_kw, site.settings.timezone) == (2000, "Europe/Oslo")
@@ -56,7 +51,7 @@ def test_import_takes_weather_labels_and_site_settings(workspace, tmp_path):
 def test_bad_input_exits_2_with_one_message(home, tmp_path, monkeypatch, arguments, named):
     monkeypatch.chdir(tmp_path)
     write_scada(tmp_path / "a.csv")
-    result = rimecast(*arguments, "--json")
+    result = run(*arguments, "--json")
     assert (result.exit_code, result.stdout) == (2, "")
     (message,) = result.stderr.splitlines()
     assert named in message

@@ -2,14 +2,13 @@ import json
 
 import pandas as pd
 import pytest
-from typer.testing import CliRunner
 
-from rimecast.cli import app
+from tests.cli import commands
 from tests.shared_data import shared_file
 
 
 def run(*arguments):
-    return CliRunner().invoke(app, ["ice-load", *map(str, arguments)], catch_exceptions=False)
+    return commands.run("ice-load", *arguments)
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 from sklearn.metrics import mean_absolute_error, r2_score, root_mean_squared_error
 
-from tests.cli.test_modelling_commands import answer, run
+from tests.cli.commands import answer, run
 from tests.shared_data import shared_file
 
 

@@ -4,13 +4,12 @@ import sys
 
 import pandas as pd
 import pytest
-from typer.testing import CliRunner
 
-from rimecast.cli import app
 from rimecast.labels import LabelRecipe
 from rimecast.workflows.corrections import add_correction, undo_correction
 from rimecast.workflows.importing import store_farm
 from rimecast.workflows.labelling import save_recipe
+from tests.cli.commands import run
 from tests.shared_data import shared_file
 from tests.small_farm import small_farm
 
@@ -19,7 +18,7 @@ HAUTE_BORNE = "la-haute-borne/scada-2014-2015.csv.gz"
 
 
 def losses(*arguments):
-    return CliRunner().invoke(app, ["losses", *map(str, arguments)], catch_exceptions=False)
+    return run("losses", *arguments)
 
 
 def found(*arguments):

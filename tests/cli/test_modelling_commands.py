@@ -1,22 +1,9 @@
-import json
-
 import pandas as pd
 import pytest
 from sklearn.metrics import f1_score
-from typer.testing import CliRunner
 
-from rimecast.cli import app
+from tests.cli.commands import answer, run
 from tests.small_farm import small_farm
-
-
-def run(*words):
-    return CliRunner().invoke(app, [str(word) for word in words])
-
-
-def answer(*words):
-    result = run(*words, "--json")
-    assert result.exit_code == 0, result.output
-    return json.loads(result.stdout)
 
 
 @pytest.fixture(scope="module")

@@ -1,15 +1,14 @@
 import json
 
 import pytest
-from typer.testing import CliRunner
 
-from rimecast.cli import app
+from tests.cli import commands
 
 QUICK = ("--set", "particles=3", "--set", "rounds=1", "--set", "folds=2")
 
 
 def run(*words):
-    return CliRunner().invoke(app, ["thickness", *map(str, words)])
+    return commands.run("thickness", *words)
 
 
 def test_the_simulated_example_is_written_compared_and_called_simulated(tmp_path):

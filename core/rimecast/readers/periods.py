@@ -19,7 +19,7 @@ from rimecast.readers.layout import stated
 from rimecast.readers.loading import encode, gather, join_date_and_clock, load
 from rimecast.readers.mapping import clock_beside, column_question, find_header, holds_dates
 from rimecast.readers.options import DEFAULTS, ReadOptions
-from rimecast.readers.plan import plan_source, sheet_question, unmatched_question
+from rimecast.readers.plan import plan_untimed, sheet_question
 from rimecast.readers.sources import find_sources
 from rimecast.readers.table import Table
 from rimecast.readers.times import DAY, HOUR, NO_TIME, parse_times
@@ -31,12 +31,7 @@ _ICED = re.compile(r"(?<![a-z])ic(?:e|ing)|failure|结冰", re.IGNORECASE)
 
 def read_table(path: Path, options: ReadOptions = DEFAULTS) -> pd.DataFrame:
     """The numeric columns in file order: signals under our names and in our units, others under their header."""
-    sources = find_sources([path])
-    if len(sources) > 1:
-        raise InputError(f"{path.name} holds several files.", "Supply the one with the table.")
-    plan = plan_source(sources[0], options, timed=False)[0]
-    if plan.unmatched:
-        raise unmatched_question(plan, options)
+    plan = plan_untimed(path, options)
     if plan.questions:
         raise plan.questions[0]
     parts = load(plan, options, silent)

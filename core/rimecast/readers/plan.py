@@ -2,14 +2,15 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from pathlib import Path
 
-from rimecast.errors import AmbiguousInputError
+from rimecast.errors import AmbiguousInputError, InputError
 from rimecast.readers.formats import open_tables
 from rimecast.readers.headers import parse
 from rimecast.readers.mapping import TEXT_COLUMNS, Mapping, column_question, find_header, map_columns
 from rimecast.readers.numbers import split_number
 from rimecast.readers.options import ReadOptions
-from rimecast.readers.sources import Source
+from rimecast.readers.sources import Source, find_sources
 from rimecast.readers.table import Table
 from rimecast.readers.tags import widened
 from rimecast.readers.units import unit_for
@@ -111,6 +112,17 @@ def plan_source(source: Source, options: ReadOptions, timed: bool = True) -> lis
     if len(kept[0].table.sheets) > len(kept) and not options.sheet:
         kept[0].table.notes.append(f"Of the sheets in {source.name}, only {', '.join(sheets)} was read.")
     return kept
+
+
+def plan_untimed(path: Path, options: ReadOptions) -> Plan:
+    """For one file with one table that needs no time column."""
+    sources = find_sources([path])
+    if len(sources) > 1:
+        raise InputError(f"{path.name} holds several files.", "Supply the one with the table.")
+    plan = plan_source(sources[0], options, timed=False)[0]
+    if plan.unmatched:
+        raise unmatched_question(plan, options)
+    return plan
 
 
 def sheet_question(source: Source, sheets: list[str]) -> AmbiguousInputError:

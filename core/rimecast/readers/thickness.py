@@ -15,8 +15,7 @@ from rimecast.readers.headers import fold, parse
 from rimecast.readers.loading import load
 from rimecast.readers.mapping import column_question, find_header, holds_numbers
 from rimecast.readers.options import DEFAULTS, ReadOptions
-from rimecast.readers.plan import plan_source, plan_table, unmatched_question
-from rimecast.readers.sources import find_sources
+from rimecast.readers.plan import plan_table, plan_untimed
 from rimecast.readers.table import Table
 from rimecast.signals import SIGNALS, spoken
 
@@ -48,12 +47,7 @@ def read_thickness(path: Path, options: ReadOptions = DEFAULTS, position: str | 
 
     An input that `options` marks as not in the file is done without.
     """
-    sources = find_sources([path])
-    if len(sources) > 1:
-        raise InputError(f"{path.name} holds several files.", "Supply the one with the table.")
-    plan = plan_source(sources[0], options, timed=False)[0]
-    if plan.unmatched:
-        raise unmatched_question(plan, options)
+    plan = plan_untimed(path, options)
     for question in plan.questions:
         if question.option == "sheet":
             raise question

@@ -9,9 +9,9 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from rimecast.names import never_a_formula
 from rimecast_dashboard.charts import style
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _ROW_PX, _HEADER_PX = 33, 35
 _TOOLBAR = {"displaylogo": False, "modeBarButtonsToRemove": ["autoScale2d"], "toImageButtonOptions": {"scale": 2}}
 
@@ -110,4 +110,4 @@ def to_csv(table: pd.DataFrame) -> bytes:
 
 
 def _as_text(value: object) -> object:
-    return f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS) else value
+    return never_a_formula(value) if isinstance(value, str) else value
