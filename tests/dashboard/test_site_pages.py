@@ -58,9 +58,11 @@ def test_a_manufacturers_curve_replaces_the_fitted_one_until_removed(workspace, 
     assert 2.5 < fitted < 4.5
     app.file_uploader[0].set_value(("curve.csv", b"wind_speed_ms,power_kw\n5,0\n15,2000\n25,2000\n", "text/csv")).run()
     assert_no_error(app)
-    assert figure(app, "Cut-in wind") == 5.1
+    assert figure(app, "Cut-in wind") == 5.1 and "tops out" not in words(app)
     find(app.button, "Delete").click().run()
     assert figure(app, "Cut-in wind") == fitted
+    app.file_uploader[0].set_value(("other.csv", b"wind_speed_ms,power_kw\n5,0\n15,1500\n25,1500\n", "text/csv")).run()
+    assert "tops out at 1,500 kW, but the rated power is 2,000 kW" in words(app)
 
 
 def test_too_little_warm_data_leaves_the_remedies_on_the_page(workspace):

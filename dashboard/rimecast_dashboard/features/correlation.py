@@ -20,6 +20,7 @@ _FORMATS = dict.fromkeys(_TITLES.values(), "%.2f")
 
 def show(page: Context, study: Study) -> None:
     matrices = _matrices(study.key, study.examples)
+    st.caption("Signals that rise and fall together tell a model the same thing, so one of each such pair can go.")
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         coefficient = st.selectbox(
             "Coefficient",
@@ -56,9 +57,11 @@ def show(page: Context, study: Study) -> None:
         "How alike the signals are",
         "At 1 two signals rise together, at −1 one falls as the other rises, and at 0 there is no such trend.",
     )
-    with st.expander("The correlations as a table", icon=":material/table:"):
+    fold = st.expander("The correlations as a table", icon=":material/table:", key="correlations", on_change="rerun")
+    if fold.open:
         table = _pairs(matrices, combinations(study.names, 2), "Signal", "With")
-        show_table(table, "Correlations", "Over the labelled rows of the training period.", formats=_FORMATS)
+        with fold:
+            show_table(table, "Correlations", "Over the labelled rows of the training period.", formats=_FORMATS)
 
 
 def _pairs(matrices: dict[Coefficient, pd.DataFrame], pairs: Iterable[tuple[str, str]], *headers: str) -> pd.DataFrame:

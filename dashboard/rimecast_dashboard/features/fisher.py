@@ -16,6 +16,7 @@ def show(page: Context, study: Study) -> None:
     names, examples = study.names, study.examples
     # Data with no unit must not be shown with one.
     title_of = label if page.site.unitless else label_of
+    st.caption("Ranks each signal on its own, by how far apart its values lie when the blades are iced and clear.")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         count = st.number_input(
             "Top signals",

@@ -21,7 +21,7 @@ def show_results(page: Context, study: IceLoadStudy, period: Period, loss_kw: pd
         return
     load = blade["ice_load_kgm"]
     if load.max() >= LIKELY_KGM:
-        peak = f"{text.number(load.max(), 1, 'kg')} a metre of blade on {text.date(load.idxmax(), page.zone)}"
+        peak = f"{text.number(load.max(), 2, 'kg')} a metre of blade on {text.date(load.idxmax(), page.zone)}"
         answer(f"Modelled ice {'is forecast to peak' if ahead else 'peaked'} at {peak}.")
     else:
         answer(f"The model puts next to no ice on the blades in this {'forecast' if ahead else 'period'}.")
@@ -40,12 +40,17 @@ def show_results(page: Context, study: IceLoadStudy, period: Period, loss_kw: pd
             f"of the time, and {text.percent(share)} of the measured loss falls in that time."
         )
     show_notes(study.notes)
-    with st.expander("Day by day", icon=":material/table:"):
+    days = st.expander("Day by day", icon=":material/table:", key="ice-days", on_change="rerun")
+    if days.open:
         table = _daily(blade, cylinder, period.cut(study.active) * (study.step / HOUR), page.zone)
         formats = dict.fromkeys(table.columns[1:], "%,.2f")
-        show_table(table, "Ice load by day", "Days in the site's time zone that have weather.", formats=formats)
-    if study.rotor is not None:
-        with st.expander("Rotor speed", icon=":material/speed:"):
+        with days:
+            show_table(table, "Ice load by day", "Days in the site's time zone that have weather.", formats=formats)
+    if study.rotor is None:
+        return
+    rotor = st.expander("Rotor speed", icon=":material/speed:", key="ice-rotor", on_change="rerun")
+    if rotor.open:
+        with rotor:
             meaning = "The median logged speed of a turning rotor at each wind speed. It sets the blade's speed."
             show_chart(rotor_chart(study.rotor), "Rotor speed by wind speed", meaning)
 

@@ -45,3 +45,5 @@ def _form(page: Context, start: NarxSettings, busy: bool) -> None:
         changed = settings.model_dump(mode="json", exclude_defaults=True)
         submit(page.workspace, _JOB, page.site.name, settings=changed, **period)
         st.rerun()
+    if busy:
+        st.caption("It is being trained. Its progress is at the top of the page.")

@@ -105,7 +105,8 @@ def _scores(page: Context, found: dict[str, Any]) -> None:
         "feedback sees only weather. The default forecast is the Automatic model, which goes on learning in the test.",
         formats={title: "%,.1f" if "kW" in title else "%.2f" for title in _SCORES.values()},
     )
-    first, last = (text.date(found["split"][edge], page.zone) for edge in ("test_from", "test_until"))
+    first = text.date(found["split"]["test_from"], page.zone)
+    last = text.date(pd.Timestamp(found["split"]["test_until"]) - pd.Timedelta(seconds=1), page.zone)
     st.caption(
         f"Tested from {first} to {last}, on a forecast from every hour. Actual losses are worked out from the site's "
         "icing labels and power curve."

@@ -43,8 +43,10 @@ def show(page: Context, busy: bool) -> None:
             "Use the simulated example", type=kind, disabled=busy, help="Made-up ice, to see how this works."
         ):
             _start(page, settings=settings)
-        _download("Template", template_csv, "ice-thickness-template.csv", "The headers of a table to fill in.")
-        _download("Simulated example", example_csv, "simulated-ice-thickness.csv", "The made-up table.")
+        _download(
+            "Download a template", template_csv, "ice-thickness-template.csv", "The headers of a table to fill in."
+        )
+        _download("Download the example", example_csv, "simulated-ice-thickness.csv", "The made-up table.")
     if upload is None:
         return
     path = stage_upload(page.workspace, upload.name, upload)

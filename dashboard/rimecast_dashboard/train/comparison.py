@@ -49,11 +49,13 @@ def _show_results(page: Context, found: dict[str, Any]) -> None:
         {"Model": row["title"], **Confusion(**row["confusion"]).scores(), "Training (s)": row.get("seconds")}
         for row in (*found["rows"], *found["baselines"])
     ]
-    first, last = (text.date(pd.Timestamp(found[edge]), page.zone) for edge in ("test_from", "test_until"))
+    first = text.date(pd.Timestamp(found["test_from"]), page.zone)
+    last = text.date(pd.Timestamp(found["test_until"]) - pd.Timedelta(seconds=1), page.zone)
     show_table(
         pd.DataFrame(rows).rename(columns=METRIC_TITLES),
         "On this site" + (" (simulated)" if page.site.simulated else ""),
-        "The last rows are baselines, which need no training.",
+        "The last rows are baselines, which need no training. Precision is the share of ice calls that were right, "
+        "recall the share of ice that was called, and F1 and MCC sum up both. In each, 1 is perfect.",
         formats=METRIC_FORMATS | {"Training (s)": "%.0f"},
         height="content",
     )
@@ -70,7 +72,11 @@ def _show_results(page: Context, found: dict[str, Any]) -> None:
         for column, row in zip(st.columns(_ACROSS), found["rows"][start : start + _ACROSS], strict=False):
             with column:
                 figure = confusion_matrix(Confusion(**row["confusion"])).update_layout(height=280)
-                show_chart(figure, row["title"], "Its confusion matrix. Shares are of each row.")
+                show_chart(
+                    figure,
+                    row["title"],
+                    "How often it called ice or clear, for rows labelled iced and for rows labelled clear.",
+                )
 
 
 def _show_own_results(paper: Paper) -> None:

@@ -8,14 +8,16 @@ from rimecast.workflows.staging import stage_upload
 from rimecast_dashboard.context import Context
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.job_panel import job_panel, latest_job
+from rimecast_dashboard.widgets.notices import link
 from rimecast_dashboard.widgets.permissions import action_button, action_uploader
 
 
 def show(page: Context) -> None:
     st.markdown(
-        "A model file holds numbers and settings, and no code is run from it. "
-        "Export one under All runs on the Evaluate page."
+        "Bring in a model that was trained on another site or server. Its file holds numbers and settings, and no "
+        "code is run from it."
     )
+    link("evaluate", "Export one under Evaluate, All runs")
     job = latest_job(page.workspace, "import-model", page.site.name)
     job_panel(page.workspace, job)
     upload = action_uploader(

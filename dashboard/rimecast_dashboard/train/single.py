@@ -28,6 +28,8 @@ def show(page: Context) -> None:
     if action_button("Train", type="primary", icon=":material/play_arrow:", disabled=busy):
         submit(page.workspace, "train", page.site.name, **choices)
         st.rerun()
+    if busy:
+        st.caption("A model is being trained. Its progress is at the top of the page.")
 
 
 def _model_choices(page: Context) -> dict[str, Any]:

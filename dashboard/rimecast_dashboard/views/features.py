@@ -3,6 +3,7 @@
 import streamlit as st
 
 from rimecast.features.circularity import restated_signals
+from rimecast.features.derived import DERIVED
 from rimecast.workflows.features import save_signals
 from rimecast_dashboard.context import Context
 from rimecast_dashboard.features import correlation, fisher, information, sweep
@@ -29,7 +30,10 @@ def render(page: Context) -> None:
 
 def _show_answer(page: Context, study: Study) -> None:
     examples = study.examples
-    answer(f"{named(study.names[:1])} tells ice from clear best.")
+    best = study.names[0]
+    answer(f"{named([best])} best tells iced from clear.")
+    if best in DERIVED:
+        st.caption(f"{label(best)}: {DERIVED[best].meaning}")
     show_headlines(
         Headline(
             "Signals in use",
@@ -59,7 +63,8 @@ def _show_saved_set(page: Context, study: Study) -> None:
         format_func=label,
         key=f"signals-{page.site.id}-{study.saved.names}",
         placeholder=f"All {len(study.names)} on offer. Pick some here, or let a method below choose.",
-        help="The inputs of the next model you train. Fewer signals train faster and are harder to overfit.",
+        help="The inputs of the next model you train; the Automatic forecast has its own. Fewer signals train faster, "
+        "and leave fewer chance patterns to mistake for ice.",
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         if action_button("Save this choice", type="primary", disabled=set(chosen) == set(study.saved.names)):

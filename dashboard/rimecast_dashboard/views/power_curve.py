@@ -19,6 +19,7 @@ from rimecast_dashboard.widgets.notices import guarded, show_notes
 from rimecast_dashboard.widgets.permissions import action_button, action_uploader, confirmed_button
 from rimecast_dashboard.widgets.settings_form import settings_form
 
+_MOST_MISMATCH = 0.1
 _BASES = {
     "warm": "Its own warm weather",
     "fleet": "The whole farm",
@@ -82,10 +83,12 @@ def _show(page: Context, curves: dict[str, PowerCurve]) -> None:
         )
         formats = {"Cut-in (m/s)": "%.1f", "Rated wind (m/s)": "%.1f", "Full load (kW)": "%,.0f"}
         show_table(fleet, "All turbines", "Each turbine's curve in three figures.", formats=formats)
-    with st.expander("The curve as a table", icon=":material/table:"):
+    fold = st.expander("The curve as a table", icon=":material/table:", key="curve-table", on_change="rerun")
+    if fold.open:
         table = curve.to_frame().set_axis(["Wind speed (m/s)", "P10 (kW)", "P50 (kW)", "P90 (kW)", "Rows"], axis=1)
         formats = {"Wind speed (m/s)": "%.1f"} | dict.fromkeys(table.columns[1:4], "%,.0f")
-        show_table(table, "Curve points", "Points with no rows are filled in from the others.", formats=formats)
+        with fold:
+            show_table(table, "Curve points", "Points with no rows are filled in from the others.", formats=formats)
 
 
 def _lead(page: Context, turbine: str, curve: PowerCurve, points: pd.DataFrame) -> None:
@@ -102,13 +105,13 @@ def _lead(page: Context, turbine: str, curve: PowerCurve, points: pd.DataFrame) 
             "Cut-in wind",
             text.number(curve.cut_in_ms, 1, "m/s"),
             "Where the curve passes 1 % of full load.",
-            "region 2 begins",
+            "partial load begins",
         ),
         Headline(
             "Rated wind",
             text.number(curve.rated_ms, 1, "m/s"),
             "Where the curve passes 97 % of full load.",
-            "region 3 begins",
+            "full load begins",
         ),
         Headline(
             "Rated power",
@@ -125,6 +128,13 @@ def _lead(page: Context, turbine: str, curve: PowerCurve, points: pd.DataFrame) 
         ),
     )
     show_notes([curve.note] if curve.note else [])
+    if curve.basis == "manufacturer" and abs(curve.full_load_kw / curve.rated_kw - 1) > _MOST_MISMATCH:
+        st.warning(
+            f"**This curve tops out at {text.power(curve.full_load_kw)}, but the rated power is "
+            f"{text.power(curve.rated_kw)}.** Labels and losses rest on it, so check that it is this turbine type's "
+            "curve, in kW. You can go back to the fitted curves below.",
+            icon=":material/warning:",
+        )
 
 
 def _fit_settings(page: Context, recipe: LabelRecipe) -> CurveSettings:

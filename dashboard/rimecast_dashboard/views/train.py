@@ -10,7 +10,7 @@ from rimecast_dashboard.widgets.display import answer, show_tabs
 from rimecast_dashboard.widgets.job_panel import job_panel, latest_job
 from rimecast_dashboard.widgets.notices import link
 from rimecast_dashboard.widgets.run_details import show_loss_curve, show_method
-from rimecast_dashboard.widgets.runs import BASELINE_TITLES, run_title, show_out_of_date
+from rimecast_dashboard.widgets.runs import BASELINE_TITLES, run_title, show_out_of_date, warn_if_restated
 
 _TABS = {"One model": single.show, "Compare a paper's models": comparison.show, "From a file": from_file.show}
 
@@ -32,11 +32,19 @@ def render(page: Context) -> None:
 def _verdict(run: ModelRun) -> str:
     if not run.episodes:
         return f"{text.plain(run_title(run))} is trained, but its test period had no icing to judge it by."
-    rival = f"{run.baselines[run.rival]['f1']:.2f} for {BASELINE_TITLES[run.rival].lower()}"
+    rival = f"{run.baselines[run.rival]['f1']:.2f} for the best baseline"
     return f"{text.plain(run_title(run))} scored F1 {run.metrics['f1']:.2f}, against {rival}."
 
 
 def _show_latest(page: Context, run: ModelRun) -> None:
+    if run.episodes:
+        st.caption(
+            "F1 is 1 when all ice is called with no false alarm, and 0 when none is caught. A baseline is a simple "
+            f"rule to beat; the best here is “{BASELINE_TITLES[run.rival]}”. "
+            + " ".join(text.plain(warning) for warning in run.warnings)
+        )
+    if run.episodes and run.task == "detection":
+        warn_if_restated(page, run.experiment.labels.method, run.experiment.signals)
     show_out_of_date(page, run, with_link=False)
     with st.container(horizontal=True):
         link("evaluate", "See how far to trust it")

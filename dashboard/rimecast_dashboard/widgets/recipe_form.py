@@ -32,6 +32,8 @@ def recipe_form(page: Context) -> LabelRecipe:
         help="How each row is judged iced, clear or unknown. Models learn from these labels.",
     )
     st.caption(METHODS[method].summary)
+    if method != "imported" and not page.site.has_iced_periods and page.farm().has("ice_detected"):
+        st.caption(f":material/sensors: This site has an ice sensor. **{METHODS['imported'].title}** goes by it.")
     current = saved.method_settings() if method == saved.method else None
     settings = settings_form(
         METHODS[method].settings_class, current, f"{key}-{method}", columns=2, fold=CurveSettings.model_fields

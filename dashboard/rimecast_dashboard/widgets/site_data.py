@@ -15,6 +15,7 @@ from rimecast_dashboard.context import Context
 from rimecast_dashboard.upload.progress import KIND_NAMES
 from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.display import Headline, answer, show_chart, show_headlines, show_table
+from rimecast_dashboard.widgets.notices import show_notes
 from rimecast_dashboard.widgets.permissions import person
 
 _KEY_SIGNALS = ("power_kw", "wind_speed_ms", "air_temp_c", "humidity_pct")
@@ -101,10 +102,11 @@ def quality(page: Context) -> None:
         "When each kind of flag was raised, over all turbines. Flagged rows are kept, with their reason.",
     )
     counts = pd.DataFrame(
-        [(FLAG_TITLES[flag], int(mask.sum()), 100 * mask.mean(), FLAG_HELP[flag]) for flag, mask in raised.items()],
-        columns=["Flag", "Rows", "Share (%)", "Meaning"],
+        [(FLAG_TITLES[flag], int(mask.sum()), 100 * mask.mean()) for flag, mask in raised.items()],
+        columns=["Flag", "Rows", "Share (%)"],
     )
     show_table(counts, "Quality flags", "A row can have several flags.", formats={"Share (%)": "%.2f"})
+    st.caption("  \n".join(f"**{FLAG_TITLES[flag]}.** {FLAG_HELP[flag]}" for flag in raised))
     if len(flags) > 1:
         by_turbine = {"Turbine": list(flags)} | {FLAG_TITLES[flag]: mask.sum(axis=1) for flag, mask in raised.items()}
         show_table(pd.DataFrame(by_turbine), "Flagged rows by turbine", "How many rows have each flag.")
@@ -181,12 +183,19 @@ def history(page: Context) -> None:
             "Rows read": record.report["rows"],
             "New rows": record.report["added"],
             "Conflicts": record.report["conflicts"],
-            "Notes": " ".join(record.report["notes"]),
         }
         for record in records
     ]
     meaning = "A conflict is a row that disagreed with stored values. Those stay, unless you chose to replace them."
     show_table(pd.DataFrame(rows), "Import history", meaning)
+    shown = st.selectbox(
+        "Notes on the import of",
+        range(len(rows)),
+        format_func=lambda row: f"{rows[row]['Files']} · {rows[row]['Kind']} · {rows[row]['Imported']:%d %b %Y %H:%M}",
+        width=520,
+        help="What was assumed or left out when the files were read.",
+    )
+    show_notes(records[shown].report["notes"] or ["Nothing had to be assumed or left out."])
 
 
 def _pick_signals(columns: list[str], key: str) -> list[str]:
