@@ -44,7 +44,7 @@ def _table(home: Path, *path: str) -> dict[str, Any]:
     file = settings_path(home)
     try:
         table = tomllib.loads(file.read_text(encoding="utf-8-sig"))
-    except FileNotFoundError:
+    except (FileNotFoundError, NotADirectoryError):
         if os.environ.get("RIMECAST_SETTINGS"):
             raise InputError("The settings file that RIMECAST_SETTINGS names is missing.", "Correct it.") from None
         return {}
