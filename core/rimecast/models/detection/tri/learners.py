@@ -158,9 +158,7 @@ def is_installed(learner: str) -> bool:
 
 def learner_class(learner: str) -> type[Learner]:
     if not is_installed(learner):
-        raise InputError(
-            "LightGBM is not installed.", 'Run pip install ".[lightgbm]", or choose another base learner.'
-        )
+        raise InputError("LightGBM is not installed.", 'Run pip install ".[lightgbm]", or choose another base learner.')
     return LEARNERS[learner]
 
 
