@@ -29,7 +29,7 @@ def test_the_past_and_the_forecast_are_shown(workspace):
 
 
 def test_the_tab_says_what_it_lacks(workspace):
-    assert "no site" in words(open_page("physics"))
+    assert "no data here yet" in words(open_page("physics"))
     store_farm(workspace, "Dry", replace(small_farm(), weather=Weather()))
     app = open_page("physics")
     assert_no_error(app)

@@ -66,7 +66,7 @@ def share_strips(
 
 def _scale(colour: str) -> list[tuple[float, str]]:
     """Any share above nothing is visibly tinted."""
-    return [(0, style.faded(style.GREY, 0.14)), (0.0001, style.faded(colour, 0.35)), (1, colour)]
+    return [(0, style.faded(style.GREY, 0.14)), (0.0001, style.faded(colour, 0.25)), (1, colour)]
 
 
 def stacked_rows(titles: list[str], zone: str, row_height: int = 150) -> go.Figure:

@@ -20,7 +20,7 @@ _PAST, _FORECAST = "Past weather", "Newest forecast"
 
 def show(page: Context) -> None:
     if page.chosen is None or not page.site.turbines:
-        lacks("Ice load is worked out from a site's weather, and there is no site with data yet.", "data", "Add data")
+        lacks("Ice load is worked out from a site's weather, and there is no data here yet.", "data", "Add data")
         return
     results = st.container()
     st.subheader("Model settings", anchor=False, help="They apply to this tab. Models use the defaults.")

@@ -21,7 +21,7 @@ def show_results(page: Context, study: IceLoadStudy, period: Period, loss_kw: pd
         return
     load = blade["ice_load_kgm"]
     if load.max() >= LIKELY_KGM:
-        peak = f"{text.number(load.max(), 2, 'kg')} a metre of blade on {text.date(load.idxmax(), page.zone)}"
+        peak = f"{text.number(load.max(), 1, 'kg')} a metre of blade on {text.date(load.idxmax(), page.zone)}"
         answer(f"Modelled ice {'is forecast to peak' if ahead else 'peaked'} at {peak}.")
     else:
         answer(f"The model puts next to no ice on the blades in this {'forecast' if ahead else 'period'}.")

@@ -71,15 +71,16 @@ def _lead(study: ThicknessStudy, position: PositionResult) -> None:
     subject = "simulated thickness" if study.simulated else "thickness"
     subject += f" at {text.plain(position.name)}" if len(study.positions) > 1 else ""
     if has_skill(position.scores):
-        answer(f"The blend misses the {subject} by {text.number(own.mae, 2, 'mm')} on average")
+        answer(f"The blend misses the {subject} by {text.number(own.mae, 2, 'mm')} on average.")
     else:
-        answer(f"The blend cannot predict the {subject} from this table")
+        answer(f"The blend cannot predict the {subject} from this table.")
+    st.caption("The blend is the final model: a weighted mix of a neural network and a support vector machine.")
     best = min(TITLES, key=lambda name: position.scores[name].rmse)
     show_headlines(
         Headline(
             "Error of the blend (RMSE)",
             text.number(own.rmse, 2, "mm"),
-            "The root of the mean squared error on the held-back rows, for the paper's final model.",
+            "The typical miss on the held-back rows. Large misses weigh more, so it is a little above the average.",
             "The lowest of the seven" if best == FINAL else f"Beaten by: {TITLES[best]}",
         ),
         Headline(

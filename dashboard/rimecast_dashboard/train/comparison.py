@@ -59,8 +59,9 @@ def _show_results(page: Context, found: dict[str, Any]) -> None:
         formats=METRIC_FORMATS | {"Training (s)": "%.0f"},
         height="content",
     )
+    days = f"on {first}" if first == last else f"from {first} to {last}"
     st.caption(
-        f"Tested on {first} to {last}, with {text.count(found['episodes'], 'icing episode')}. "
+        f"Tested {days}, with {text.count(found['episodes'], 'icing episode')}. "
         "Differences of a few hundredths can come from the random seed alone."
     )
     if found["episodes"] < EPISODES_TO_JUDGE:

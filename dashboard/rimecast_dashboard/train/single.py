@@ -54,7 +54,7 @@ def _model_choices(page: Context) -> dict[str, Any]:
             preset = st.selectbox("Preset", [_DEFAULTS, *model.presets], width=220, help="Settings to start from.")
     st.markdown(model.summary)
     start = model.settings_class.parse(model.presets.get(preset, {}))
-    settings = settings_form(model.settings_class, start, f"train-{name}-{preset}", columns=4)
+    settings = settings_form(model.settings_class, start, f"train-{name}-{preset}", columns=3)
     signals = get_signals(page.workspace, page.site.name)
     if task == "detection":
         warn_if_restated(page, page.recipe().method, signals)

@@ -78,7 +78,8 @@ def _staged(page: Context, file: UploadedFile) -> Path:
 def _choose_site(page: Context, paths: Sequence[Path]) -> _Target:
     names = ["", *(site.name for site in page.sites)]
     # Periods cannot start a site. Weather cannot either, but it looks like SCADA data whose power is not recognised.
-    usual = page.site.name if page.chosen and all(_holds_periods(page, path) for path in paths) else ""
+    belongs_here = page.chosen and (not page.site.turbines or all(_holds_periods(page, path) for path in paths))
+    usual = page.site.name if belongs_here else ""
     with st.container(horizontal=True):
         existing = st.selectbox(
             "Import into",
