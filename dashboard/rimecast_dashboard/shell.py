@@ -15,6 +15,7 @@ from rimecast.workflows.access import ANONYMOUS
 from rimecast.workflows.sites import list_sites
 from rimecast.workflows.workspace import User, Workspace, home_folder
 from rimecast_dashboard import cache, sign_in
+from rimecast_dashboard.carry import note_choices, restore_choices
 from rimecast_dashboard.context import Context
 from rimecast_dashboard.navigation import VIEWS, View, page_of
 from rimecast_dashboard.widgets import text
@@ -54,6 +55,7 @@ def show(view: View) -> None:
 
 
 def _show_page(view: View, visitor: sign_in.Visitor, user: User) -> None:
+    restore_choices(view.path)
     site_picker = st.sidebar.container()
     sign_in.show_account(visitor)
     heading = st.container(horizontal=True, vertical_alignment="center")
@@ -66,6 +68,7 @@ def _show_page(view: View, visitor: sign_in.Visitor, user: User) -> None:
         sites = list_sites(workspace)
         with site_picker:
             site = _pick_site(sites)
+        note_choices(view.path)  # In case the user leaves before the page is drawn.
         if site:
             heading.markdown(text.code(site.name), width="content")
         if site and site.simulated:
@@ -84,6 +87,7 @@ def _show_page(view: View, visitor: sign_in.Visitor, user: User) -> None:
             lacks("This site has no SCADA data yet.", "data", "Import a SCADA file")
         else:
             import_module(view.module).render(Context(workspace, sites, site))
+    note_choices(view.path)
     if site and site.credit:
         st.caption(text.plain(site.credit))
 

@@ -75,7 +75,7 @@ def test_a_test_period_without_icing_leads_to_one_with_it(workspace, site):
 
 
 def test_the_newest_forecast_follows_new_data_and_a_replay_stays_with_its_site(workspace, tmp_path):
-    farm = small_farm()
+    farm = replace(small_farm(), simulated=False)
     store_farm(workspace, "North", farm.until(farm.end - pd.Timedelta(days=1)))
     store_farm(workspace, "South", farm)
     for name in ("North", "South"):

@@ -45,17 +45,17 @@ def show(page: Context, choice: Choice) -> None:
         st.warning("With fewer than two episodes, nothing can be said about how sure the score is.")
     else:
         low, high = (text.number(value, 2) for value in intervals[1])
-        verdict = "so its lead is unlikely to be luck" if intervals[1, 0] > 0 else "so it is not shown to be better"
+        verdict = "so its lead is unlikely to be luck" if intervals[1, 0] > 0 else "so it is not proven better"
         (st.markdown if intervals[1, 0] > 0 else st.warning)(
-            f"Its F1 is ahead of persistence, which assumes no change, by between {low} and {high}, {verdict}."
+            f"In another season its F1 could differ from that of persistence by {low} to {high}, {verdict}."
         )
     if len(skill.episodes):
         start, end, warning = (skill.episodes[name] for name in ("start", "end", "warning_hours"))
         table = pd.DataFrame(
             {
                 "Start": style.local(start, page.zone),
-                "Lasted (h)": (end - start) / pd.Timedelta(hours=1),
                 "Caught": np.where(warning.notna(), "Yes", "No"),
+                "Lasted (h)": (end - start) / pd.Timedelta(hours=1),
                 "Warning (h)": warning,
             }
         )

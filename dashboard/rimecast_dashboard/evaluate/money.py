@@ -25,8 +25,8 @@ def show(page: Context, choice: Choice) -> None:
     error = "The typical error (RMSE) of the farm's hourly loss, over all horizons. Lower is better."
     show_headlines(
         Headline("Error of this forecast", text.power(skill.rmse_kw["forecast"]), error),
-        Headline("Assuming no loss", text.power(skill.rmse_kw["no-loss"]), error),
-        Headline("Assuming no change", text.power(skill.rmse_kw["persistence"]), error),
+        Headline("Error assuming no loss", text.power(skill.rmse_kw["no-loss"]), error),
+        Headline("Error assuming no change", text.power(skill.rmse_kw["persistence"]), error),
         Headline(
             "Inside the 80 % range",
             text.percent(skill.coverage if pd.isna(skill.coverage_at_risk) else skill.coverage_at_risk),

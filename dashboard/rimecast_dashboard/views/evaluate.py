@@ -49,7 +49,7 @@ def _show_answer(page: Context, choice: Choice) -> None:
     run, scores = choice.run, choice.scores
     own, rival = scores[OWN], max(list(scores)[1:], key=lambda name: scores[name]["f1"])
     if run.episodes:
-        verdict = "better than" if own["f1"] > scores[rival]["f1"] else "no better than"
+        verdict = "better in this test than" if own["f1"] > scores[rival]["f1"] else "no better than"
         answer(
             f"It caught {text.percent(own['recall'])} of the icing, and {text.percent(own['precision'])} of its "
             f"calls were right: {verdict} {_RIVALS.get(rival, f'the rule “{rival}”')}."
@@ -67,6 +67,9 @@ def _show_answer(page: Context, choice: Choice) -> None:
         f"{text.count(run.episodes, 'icing episode') if run.episodes else 'no icing'}, "
         f"after training on earlier data alone. Labels are {source}."
     )
+    for note in run.notes:
+        if "weather forecast" in note:
+            st.caption(text.plain(note))
     show_out_of_date(page, run)
     if run.task == "detection":
         warn_if_restated(page, method, run.facts.get("signals", ()))

@@ -139,7 +139,7 @@ def show_trust(page: Context, shown: Shown) -> None:
         tested = (
             f"Tested on {text.count(run.episodes, 'icing episode')}, it caught {text.percent(own['recall'])} of the "
             f"icing, and {text.percent(own['precision'])} of its calls were right: "
-            f"{'better' if own['f1'] > rival['f1'] else 'no better'} than assuming no change."
+            f"{'better in that test' if own['f1'] > rival['f1'] else 'no better'} than assuming no change."
             + (" That is too little icing to judge it by." if run.episodes < EPISODES_TO_JUDGE else "")
         )
     st.caption(f"Model: {text.plain(run.name)}, run {run.id}. {tested}")

@@ -1,0 +1,28 @@
+"""A link that names a site must not lead to another site's figures one click later."""
+
+from playwright.sync_api import expect
+
+from rimecast.workflows.importing import store_farm
+from rimecast.workflows.workspace import Workspace
+from tests.browser.driver import Dashboard
+from tests.browser.server import serving
+from tests.small_farm import small_farm
+
+
+def test_the_choices_in_a_link_follow_the_user_to_the_next_page(browser, tmp_path):
+    with Workspace.open(tmp_path / "home") as workspace:
+        for name in ("North", "South"):
+            store_farm(workspace, name, small_farm())
+    with serving(tmp_path) as url, browser.new_context(viewport={"width": 1440, "height": 900}) as context:
+        dashboard = Dashboard(context.new_page(), url)
+        dashboard.open("losses", site="South", period="December 2023")
+        dashboard.go_to("Power curve")
+        for label, value in (("Site", "South"), ("Period", "December 2023")):
+            expect(dashboard.control("stSelectbox", label).locator("input")).to_have_value(value)
+        assert "site=South" in dashboard.page.url
+        dashboard.go_to("Settings")
+        assert "site=South" in dashboard.page.url
+        dashboard.choose("Site", "North")
+        dashboard.go_to("Losses")
+        expect(dashboard.control("stSelectbox", "Site").locator("input")).to_have_value("North")
+        assert "South" not in dashboard.page.url
