@@ -14,7 +14,7 @@ from rimecast.farm import Weather
 from rimecast.labels import LabelRecipe
 from rimecast.models.forecast.auto.regression import fit_toward
 from rimecast.models.registry import new_model
-from tests.small_farm import small_farm
+from tests.small_farm import small_farm, small_simulation
 
 
 def test_with_a_prior_at_zero_it_is_ridge_logistic_regression():
@@ -55,6 +55,20 @@ def test_it_learns_that_the_thermometer_reads_warm():
         return sum(one["freezing_c"] * one["share"] for one in model.learned.facts["candidates"])
 
     assert freezing_point(5) > freezing_point(0) + 1
+
+
+def test_scaled_values_are_not_taken_for_degrees():
+    def tested(shift):
+        turbines = {name: table.eval(f"air_temp_c = air_temp_c + {shift}") for name, table in farm.turbines.items()}
+        scaled = replace(
+            farm, turbines=turbines, unitless=True, weather=Weather(), iced_periods=small_simulation().iced_periods
+        )
+        return backtest(scaled, Experiment(settings={"refit_days": 30}, labels=LabelRecipe(method="imported")))
+
+    farm = small_farm()
+    result = tested(0)
+    assert "no temperature in °C" in result.notes[0]
+    np.testing.assert_array_equal(result.predictions.probability, tested(20).predictions.probability)
 
 
 def test_the_random_split_flatters_trees():

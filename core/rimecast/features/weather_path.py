@@ -93,7 +93,7 @@ def _hourly_by_run(run: np.ndarray, hour: np.ndarray, values: np.ndarray) -> tup
 def _measured(farm: CleanFarm, signal: str, convert: Convert, hours: np.ndarray) -> np.ndarray:
     """The mean over turbines and over each hour."""
     columns = [convert(table[signal].to_numpy()) for table in farm.turbines.values() if signal in table]
-    if not columns:
+    if not columns or farm.source.unitless:
         return np.full(hours.shape, np.nan, np.float32)
     grid_hours = _hour_numbers(farm.times)
     slot = grid_hours - grid_hours[0]

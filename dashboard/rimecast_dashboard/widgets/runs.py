@@ -16,6 +16,7 @@ from rimecast_dashboard.widgets import text
 from rimecast_dashboard.widgets.display import show_table
 from rimecast_dashboard.widgets.notices import link
 
+_MOMENT = pd.Timedelta(seconds=1)
 BASELINE_TITLES = {baseline.name: baseline.title for task in BASELINES.values() for baseline in task}
 METRICS = {
     "f1": ("F1", "Balances precision and recall: 1 is perfect, and 0 means that no ice was caught."),
@@ -68,7 +69,9 @@ def show_runs(page: Context, runs: Sequence[ModelRun], in_service: Collection[in
             "Brier score": run.metrics["brier"],
             "Episodes": run.episodes,
             "Labels": METHODS[run.experiment.labels.method].title + (" (out of date)" if changes[run.id] else ""),
-            "Tested on": f"{text.date(run.split.test_from, zone)} to {text.date(run.split.test_until, zone)}",
+            "Tested on": " to ".join(
+                text.date(edge, zone) for edge in (run.split.test_from, run.split.test_until - _MOMENT)
+            ),
             "Training (s)": run.seconds,
         }
         for run in runs

@@ -65,7 +65,7 @@ class Automatic(Model[AutoSettings]):
         self.learned = Learned(
             {"coefficients": np.array(coefficients), "blend": blend},
             {"exposure": exposure, "candidates": candidates},
-            [_explanation(blend, count_episodes(training.iced, training.hindsight.times))],
+            [_explanation(blend, training)],
         )
 
     def predict(self, evidence: Evidence, issued_at: pd.DatetimeIndex) -> np.ndarray:
@@ -95,7 +95,11 @@ class Automatic(Model[AutoSettings]):
         return fitted, loss
 
 
-def _explanation(blend: np.ndarray, episodes: int) -> str:
+def _explanation(blend: np.ndarray, training: TrainingSet) -> str:
+    farm = training.hindsight
+    if farm.source.weather.forecast is None and (farm.source.unitless or not farm.has("air_temp_c")):
+        return "There is no temperature in °C, so it goes only by the present state and by how long ice has lasted."
+    episodes = count_episodes(training.iced, farm.times)
     if not episodes:
         return (
             "No icing is on record yet, so the forecast rests on physics and on the cold weather that has passed "
