@@ -15,7 +15,7 @@ from rimecast.jobs import submit
 from rimecast.workflows.workspace import User, Workspace
 
 ROOT = Path(rimecast.__file__).parent
-FILE_WRITES = {"new_file", "write_bytes", "write_text", "unlink", "rmtree", "mkdir"}
+FILE_WRITES = {"new_file", "put_in_place", "write_bytes", "write_text", "unlink", "rmtree", "mkdir"}
 EXEMPT = {
     "fail_orphans": "anyone who looks at a job whose worker died should see that it failed",
     "run_job": "the worker's own bookkeeping; the workflow that it runs has its own check",
