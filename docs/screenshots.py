@@ -51,8 +51,7 @@ def take(dashboard: Dashboard, shot: Shot) -> Path:
     clip = {"x": 0, "y": 0, "width": WIDTH, "height": box["y"] + box["height"] + 8}
     picture = Image.open(BytesIO(dashboard.page.screenshot(clip=clip))).convert("RGB")
     path = IMAGES / f"{shot.name}.png"
-    # A palette makes the file a third of the size. This method keeps the colours of thin lines.
-    picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(path, optimize=True)
+    picture.save(path, optimize=True)
     return path
 
 

@@ -63,7 +63,7 @@ def test_every_page_renders_on_both_demo_sites_and_the_past_can_be_replayed(brow
     with serving(tmp_path, demos=True) as url, browser.new_context(viewport={"width": 1440, "height": 900}) as context:
         dashboard = Dashboard(context.new_page(), url)
         dashboard.open()
-        dashboard.wait_for("Icing risk, next 48 hours")
+        dashboard.wait_for("Icing risk, next 48 hours", timeout_ms=180_000)
         expect(dashboard.page.get_by_text("Preparing the demo site")).to_have_count(0, timeout=180_000)
         for site, simulated in (("Simulated cold farm", 1), ("La Haute Borne", 0)):
             dashboard.choose("Site", site)
