@@ -40,7 +40,7 @@ def _updates(home: Path) -> str:
     arrivals = [now - pd.Timedelta(days=3), now - pd.Timedelta(minutes=10), now]
     batches = _store(home, arrivals)
     rimecast("train", "--site", SITE, "--home", home, "--test-from", (now - pd.Timedelta(days=10)).isoformat())
-    (home / "rimecast.toml").write_text(SETTINGS)
+    (home / "rimecast.toml").write_text(SETTINGS, encoding="utf-8")
     (home / "incoming").mkdir()
     rows = []
     for number, title in enumerate(("Three days of new rows, with a refit", "Ten minutes of new rows")):

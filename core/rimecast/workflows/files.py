@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from rimecast.errors import InputError
+from rimecast.errors import AmbiguousInputError, InputError
 from rimecast.farm import Farm, SiteSettings, Weather, WeatherKind
 from rimecast.progress import Progress, silent
 from rimecast.readers import Reading, ReadOptions, preview, read, read_periods
@@ -59,7 +59,7 @@ def farm_from_files(
     reading = read(paths, scada_options, progress)
     farm, notes = reading.as_farm(site), list(reading.notes)
     if weather is not None:
-        reading = read([weather], weather_options)
+        reading = read_weather([weather], weather_options)
         farm = replace(farm, weather=Weather(**{weather_kind: weather_table(reading, weather_kind)}))
         notes += [f"Weather: {note}" for note in reading.notes]
     if labels is not None:
@@ -92,6 +92,16 @@ def split_options(paths: Sequence[Path], weather: Path | None, options: ReadOpti
         columns={signal: header for signal, header in options.columns.items() if signal not in weather_only},
         units={signal: unit for signal, unit in options.units.items() if signal not in weather_only},
     ), shared.changed(columns=columns, units=units)
+
+
+def read_weather(paths: Sequence[Path], options: ReadOptions, progress: Progress = silent) -> Reading:
+    """Weather needs no power, so a file that also holds some is not asked which column that is."""
+    try:
+        return read(paths, options, progress)
+    except AmbiguousInputError as question:
+        if question.option != "columns.power_kw":
+            raise
+    return read(paths, options.changed(columns=options.columns | {"power_kw": ""}), progress)
 
 
 def weather_table(reading: Reading, kind: str) -> pd.DataFrame:

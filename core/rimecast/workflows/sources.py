@@ -12,7 +12,7 @@ from rimecast.farm import Farm
 from rimecast.progress import Progress
 from rimecast.readers import Reading, ReadOptions, read, read_periods
 from rimecast.store.records import SiteInfo
-from rimecast.workflows.files import FileSummary, summarise, weather_table
+from rimecast.workflows.files import FileSummary, read_weather, summarise, weather_table
 from rimecast.workflows.mappings import ImportKind, layout_of, with_saved
 from rimecast.workflows.workspace import Workspace
 
@@ -76,7 +76,7 @@ def _read_as(source: Source, layout: str, site: SiteInfo | None, notes: list[str
             len(periods), periods["start"].min(), periods["end"].max(), None, turbines, options.columns, {}, {}, notes
         )
         return ReadSource(paths, options, layout, kind, summary, periods)
-    reading = read(paths, options, progress)
+    reading = (read_weather if kind in ("observed", "forecast") else read)(paths, options, progress)
     kind = kind or _kind_of(reading, site)
     if kind == "scada" and site and site.step and site.step > reading.step and not site.step % reading.step:
         notes.append(f"The rows were averaged to the site's step of {step_in_words(site.step)}.")
