@@ -22,7 +22,7 @@ SiteKey = tuple[str, int, int]
 """The home folder, and the site's id and revision."""
 
 
-@st.cache_resource(max_entries=2, show_spinner=False)
+@st.cache_resource(max_entries=2, show_spinner=False, on_release=lambda store: store.close())
 def open_store(home: Path) -> "Store":
     """The store alone is shared: a workspace carries its user, so each session makes its own."""
     return workspace.open_store(home)

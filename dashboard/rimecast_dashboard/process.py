@@ -3,7 +3,7 @@
 import os
 import runpy
 
-from rimecast.jobs.processes import die_with_parent
+from rimecast.processes import die_with_parent
 from rimecast.workflows.access import MODE_VARIABLE, SIGN_IN, read_auth
 from rimecast.workflows.workspace import home_folder
 

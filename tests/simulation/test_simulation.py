@@ -8,6 +8,7 @@ from rimecast.power_curve import corrected_wind, fit_curves
 from rimecast.quality import flag_counts, has_flag, normal_operation, prepare
 from rimecast.quality.series import true_runs
 from rimecast.simulation import SimulationSettings, demo_farm, simulate_farm
+from rimecast.simulation.demo import DEMO
 from rimecast.simulation.ice import grow_ice
 
 HOUR = pd.Timedelta(hours=1)
@@ -105,8 +106,9 @@ def test_ice_needs_cold_cloud_and_goes_faster_by_thaw_than_by_dry_air():
     assert load_after(cloud) > load_after(cloud, dry) > load_after(cloud, thaw) == 0
 
 
-def test_the_demo_ends_shortly_before_ice_and_knows_nothing_later(iced):
+def test_the_demo_ends_shortly_before_ice_and_knows_nothing_later():
     demo = demo_farm()
+    iced = pd.DataFrame({name: truth["iced"] for name, truth in simulate_farm(DEMO).truth.items()})
     end, weather = demo.farm.end, demo.farm.weather
     ahead = iced[end:]
     assert 10 * HOUR <= ahead.any(axis=1).idxmax() - end <= 16 * HOUR

@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from importlib.util import find_spec
 from ipaddress import ip_address
 from pathlib import Path
@@ -42,41 +43,52 @@ def serve(port: Port = PORT, host: Host = HOST, browser: Browser = True, public:
     url = auth.url if auth else f"http://[{reachable}]:{port}" if ":" in host else f"http://{reachable}:{port}"
     require_free(host, port)
 
-    from rimecast.jobs.demos import queue_demos
-    from rimecast.jobs.processes import kill, start_child
-    from rimecast.jobs.worker import POLL_SECONDS, Worker
+    from rimecast.processes import kill, start_child
     from rimecast.workflows.bundled import bundled_folder
 
+    def announce() -> None:
+        _announce(url, home, browser)
+        notes([f"It answers to the names {', '.join(names)}."] * (not access.is_loopback(host)))
+
     stops = _catch_stop_signals()
+    # Started first, so that it loads while the store is opened.
+    dashboard = start_child(
+        "rimecast_dashboard.process",
+        *streamlit_arguments(host, port, names, uploads=auth is not None or not public),
+        env={"RIMECAST_HOME": str(home), access.MODE_VARIABLE: mode},
+        cwd=bundled_folder(),  # Streamlit takes the theme from .streamlit/ in its working directory
+        stdout=subprocess.DEVNULL,
+    )
+    try:
+        _work(dashboard, stops, lambda: _listening(reachable, port), announce)
+    finally:
+        kill(dashboard)
+
+
+def _work(
+    dashboard: subprocess.Popen, stops: list[int], ready: Callable[[], bool], announce: Callable[[], None]
+) -> None:
+    from rimecast.jobs.demos import queue_demos
+    from rimecast.jobs.worker import POLL_SECONDS, Worker
+
     with open_workspace() as workspace, Worker(workspace) as worker:
         if os.environ.get("RIMECAST_DEMOS") != "0":
             queue_demos(workspace)
-        dashboard = start_child(
-            "rimecast_dashboard.process",
-            *streamlit_arguments(host, port, names, uploads=auth is not None or not public),
-            env={"RIMECAST_HOME": str(workspace.home), access.MODE_VARIABLE: mode},
-            cwd=bundled_folder(),  # Streamlit takes the theme from .streamlit/ in its working directory
-            stdout=subprocess.DEVNULL,
-        )
-        try:
-            announced, trouble = False, ""
-            while not stops:
-                if dashboard.poll() is not None:
-                    raise RimecastError(
-                        f"The dashboard stopped (exit code {dashboard.returncode}).", "See above, and start it again."
-                    )
-                if not announced and _listening(reachable, port):
-                    announced = True
-                    _announce(url, workspace.home, browser)
-                    notes([f"It answers to the names {', '.join(names)}."] * (not access.is_loopback(host)))
-                try:
-                    worker.tick()
-                except RimecastError as error:  # a busy database or a full disk may pass
-                    notes([] if str(error) == trouble else [str(error)])
-                    trouble = str(error)
-                time.sleep(POLL_SECONDS)
-        finally:
-            kill(dashboard)
+        announced, trouble = False, ""
+        while not stops:
+            if dashboard.poll() is not None:
+                raise RimecastError(
+                    f"The dashboard stopped (exit code {dashboard.returncode}).", "See above, and start it again."
+                )
+            if not announced and ready():
+                announced = True
+                announce()
+            try:
+                worker.tick()
+            except RimecastError as error:  # a busy database or a full disk may pass
+                notes([] if str(error) == trouble else [str(error)])
+                trouble = str(error)
+            time.sleep(POLL_SECONDS)
 
 
 def listening_address(host: str) -> str:

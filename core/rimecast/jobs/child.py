@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Self
 
 from rimecast.errors import AmbiguousInputError, RimecastError
-from rimecast.jobs.processes import die_with_parent
+from rimecast.processes import die_with_parent, give_way
 from rimecast.store.jobs import Jobs
 from rimecast.workflows.workspace import User, Workspace
 
@@ -102,5 +102,6 @@ def _patiently(record: Callable[[], None]) -> None:
 
 if __name__ == "__main__":
     die_with_parent()
+    give_way()
     with Workspace.open(Path(sys.argv[1])) as opened:
         run_job(opened, int(sys.argv[2]), sys.argv[3])

@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from rimecast.jobs.kinds import KINDS
-from rimecast.jobs.processes import is_alive
+from rimecast.processes import is_alive
 from rimecast.store.jobs import Job
 from rimecast.workflows.workspace import Workspace
 

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from rimecast.power_curve import PowerCurve
 from rimecast_dashboard.charts import style
 
-MOST_POINTS = 7_500
+MOST_POINTS = 4_800
 _WIND_TITLE = "Wind speed, corrected for air density (m/s)"
 _CLASSES = (("Clear", style.CLEAR, 0.45), ("Unknown", style.UNKNOWN, 0.55), ("Iced", style.ICE, 0.8))
 

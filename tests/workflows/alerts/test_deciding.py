@@ -12,7 +12,7 @@ from rimecast.evaluation.predictions import Predictions
 from rimecast.jobs import list_jobs
 from rimecast.jobs.child import run_job
 from rimecast.jobs.kinds import KINDS
-from rimecast.jobs.processes import identity
+from rimecast.processes import identity
 from rimecast.workflows.alerts import after_update
 from rimecast.workflows.alerts.history import list_alerts
 from rimecast.workflows.alerts.rules import get_rules, update_rules

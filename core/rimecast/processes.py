@@ -8,11 +8,13 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import psutil
 
 PARENT_VARIABLE = "RIMECAST_PARENT"
+_NICENESS = 10
 
 
 def identity() -> str:
@@ -63,6 +65,15 @@ def kill(child: subprocess.Popen) -> None:
         _kill_group(child.pid)
         child.kill()
     child.wait()
+
+
+def give_way() -> None:
+    """Lower this process's priority, so that pages stay quick while it works."""
+    with suppress(psutil.Error):
+        psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS if sys.platform == "win32" else _NICENESS)
+    # Linux may share time between sessions before it looks at a process's priority, and each child has its own.
+    with suppress(OSError), Path("/proc/self/autogroup").open("r+", encoding="ascii") as session:
+        session.write(str(_NICENESS))
 
 
 def die_with_parent() -> None:
