@@ -5,11 +5,13 @@ import pandas as pd
 import pytest
 
 from rimecast.farm import Farm, SiteSettings, Weather
+from rimecast.labels import LabelRecipe
 from rimecast.labels.adaptive import AdaptiveLabeller, AdaptiveSettings
 from rimecast.labels.adaptive.temperature import TemperatureLimit
 from rimecast.quality import prepare
 from rimecast.readers import ReadOptions, read
 from rimecast.simulation import SimulationSettings, simulate_farm
+from rimecast.workflows.losses import count_losses
 from tests.shared_data import shared_file
 from tests.small_farm import small_farm
 
@@ -145,12 +147,14 @@ def test_causal_labels_do_not_change_when_later_data_arrives(days):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_the_total_is_within_a_tenth_of_the_simulated_truth(seed):
+def test_the_total_is_within_a_tenth_of_the_simulated_truth_and_closer_than_task_19(seed):
     simulated = simulate_farm(SimulationSettings(seed=seed))
-    true_mwh = sum(truth["loss_kw"].sum() for truth in simulated.truth.values()) / 6000
-    assert sum(table["lost_mwh"].sum() for table in labelled(simulated.farm)[1].values()) == pytest.approx(
-        true_mwh, rel=0.1
+    true_kwh, farm = sum(truth["loss_kw"].sum() for truth in simulated.truth.values()) / 6, prepare(simulated.farm)
+    adaptive, task19 = (
+        abs(count_losses(farm, LabelRecipe(method=method)).total["lost_kwh"] / true_kwh - 1)
+        for method in ("adaptive", "task19-exact")
     )
+    assert adaptive < min(0.1, task19)
 
 
 def test_la_haute_bornes_stopped_turbines_are_judged_by_their_neighbours():
