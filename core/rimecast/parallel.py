@@ -82,7 +82,9 @@ def _backend(scheduler: str | None) -> Iterator[None]:
     from joblib import parallel_config
 
     if not scheduler:
-        with parallel_config("loky", max_nbytes=None):
+        with parallel_config("loky", max_nbytes=None), warnings.catch_warnings():
+            # loky takes a worker that has loaded a large farm for a leak, and replaces it with no work lost.
+            warnings.filterwarnings("ignore", "A worker stopped while some jobs")
             yield
         return
     try:
