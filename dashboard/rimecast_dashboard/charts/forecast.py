@@ -24,7 +24,12 @@ def risk_map(probability: pd.DataFrame, zone: str, happened: pd.DataFrame | None
         xgap=1,
         ygap=3 if len(names) <= 30 else 1,
         colorscale=style.ICE_SCALE,
-        colorbar={"title": "Chance<br>of ice", "ticksuffix": " %", "thickness": 12, "outlinewidth": 0},
+        colorbar={
+            "title": {"text": "Chance of ice", "side": "right"},
+            "ticksuffix": " %",
+            "thickness": 12,
+            "outlinewidth": 0,
+        },
         hovertemplate="%{y}, %{text}: %{z:.0f} %<extra></extra>",
     )
     if happened is not None:

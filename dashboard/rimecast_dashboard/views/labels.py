@@ -97,9 +97,9 @@ def _lead(page: Context, labels: Labels) -> None:
             "calm, curtailed, down or missing",
         ),
         Headline(
-            "Icing episodes",
+            "Iced stretches",
             text.number(len(episodes)),
-            f"Counted per turbine. An episode carries on through up to {text.duration(LONGEST_LULL)} of unknown time.",
+            f"Counted per turbine. A stretch carries on through up to {text.duration(LONGEST_LULL)} of unknown time.",
             f"longest {text.duration(longest)}" if len(episodes) else None,
         ),
     )
@@ -180,7 +180,7 @@ def _pick_episode(page: Context, labels: Labels, turbine: str, period: Period) -
         return period
     first = int(period.end - period.start > _READABLE)
     name = st.selectbox(
-        "Episode to look at", list(choices), first, key=key, width=340, help="The turbine's longest episodes."
+        "Stretch to look at", list(choices), first, key=key, width=340, help="The longest iced stretches."
     )
     st.session_state[f"{key}-shown"] = {name: choices[name]}
     return choices[name]
@@ -209,7 +209,7 @@ def _episodes(page: Context, labels: Labels) -> None:
     )
     show_table(
         table.sort_values("Length (h)", ascending=False),
-        "Icing episodes",
+        "Iced stretches",
         "Longest first, in the site's time zone.",
         formats={"Length (h)": "%,.1f"},
     )
